@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from ringback.adapters.dynamo_items import to_item
-from ringback.services.ports import Conflict
+from ringback.services.basics.aws_ports import Conflict
 
 _INDEX_ENTRY_OVERHEAD = 100
 

@@ -8,7 +8,7 @@ from uuid import uuid4
 
 import requests
 
-from ringback.domain.urls import is_loopback, split_url
+from ringback.domain.basics.urls import is_loopback, split_url
 from ringback_cli.errors import BadInput, CommandFailed, Unreachable
 
 Json = dict[str, Any]

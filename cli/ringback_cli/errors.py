@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import typer
 
-from ringback.domain.errors import RingbackError
+from ringback.domain.basics.errors import RingbackError
 from ringback_cli.local.errors import LocalStackError
 from ringback_cli.terminal import BAD_INPUT, fail
 

@@ -8,7 +8,10 @@ from pathlib import Path
 from random import Random
 from typing import Any, Self
 
-from ringback.domain.campaign_settings import CampaignConfig, CampaignSettings
+from ringback.domain.basics.errors import Invalid, RingbackError
+from ringback.domain.basics.inputs import merged, parse
+from ringback.domain.basics.urls import check_url
+from ringback.domain.campaigns.campaign_settings import CampaignConfig, CampaignSettings
 from ringback.domain.contact_files import (
     MAX_FILE_BYTES,
     MAX_ROWS,
@@ -17,10 +20,7 @@ from ringback.domain.contact_files import (
     ReadOptions,
     RejectedRow,
 )
-from ringback.domain.errors import Invalid, RingbackError
 from ringback.domain.forecast import SAMPLE_SIZE, Assumptions
-from ringback.domain.inputs import merged, parse
-from ringback.domain.urls import check_url
 from ringback_cli.errors import BadInput
 from ringback_cli.terminal import count, paragraph, say
 

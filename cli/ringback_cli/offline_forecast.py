@@ -1,12 +1,12 @@
 """Forecasts a job with no stack, as the draft that it would become."""
 
-from ringback.domain.campaign import SYSTEM, Campaign
-from ringback.domain.campaign_settings import CampaignSettings, ConnectionShare
-from ringback.domain.contact import Contact
-from ringback.domain.figures import Figures
+from ringback.domain.basics.inputs import parse
+from ringback.domain.campaigns.campaign import SYSTEM, Campaign
+from ringback.domain.campaigns.campaign_settings import CampaignSettings, ConnectionShare
+from ringback.domain.campaigns.run import Contents, Run
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.figures.figures import Figures
 from ringback.domain.forecast import Assumptions, Crowd, Forecast, forecast
-from ringback.domain.inputs import parse
-from ringback.domain.run import Contents, Run
 from ringback_cli.job import Job
 
 _NO_ID = "offline"

@@ -1,10 +1,10 @@
 """Serves every route but the carriers' callbacks."""
 
 from ringback.adapters.wiring import Event, lambda_handler
-from ringback.services.runtime import Runtime
+from ringback.services.basics.runtime import Runtime
 
 from .routes import ROUTERS
-from .routes.reference import reference_to
+from .routes.pages.reference import reference_to
 from .web.application import Application
 
 application = Application([*ROUTERS, reference_to(ROUTERS)])

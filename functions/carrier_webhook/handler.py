@@ -3,11 +3,11 @@
 from base64 import b64decode
 
 from ringback.adapters.wiring import Event, lambda_handler
-from ringback.domain.errors import Forbidden, Invalid, NotFound
-from ringback.domain.refs import AttemptRef
-from ringback.domain.telephony import Callback, Hook, Markup
-from ringback.services.receive_callback import receive_callback, receive_text
-from ringback.services.runtime import Runtime
+from ringback.domain.basics.errors import Forbidden, Invalid, NotFound
+from ringback.domain.basics.refs import AttemptRef
+from ringback.domain.calls.telephony import Callback, Hook, Markup
+from ringback.services.basics.runtime import Runtime
+from ringback.services.calls.receive_callback import receive_callback, receive_text
 
 _STATUSES = {Invalid: 400, Forbidden: 403, NotFound: 404}
 _LONGEST_PATH = 500

@@ -2,8 +2,8 @@
 
 from ringback.adapters.lambda_events import stream_changes
 from ringback.adapters.wiring import Event, lambda_handler
+from ringback.services.basics.runtime import Runtime
 from ringback.services.follow_changes import follow_changes
-from ringback.services.runtime import Runtime
 
 
 def serve(rt: Runtime, event: Event) -> Event:

@@ -3,8 +3,8 @@
 from ringback.adapters.lambda_events import serve_queue
 from ringback.adapters.wiring import Event, lambda_handler
 from ringback.domain.messages import DialBatch
-from ringback.services.dial_batch import dial_batch
-from ringback.services.runtime import Runtime
+from ringback.services.basics.runtime import Runtime
+from ringback.services.calls.dial_batch import dial_batch
 
 
 def serve(rt: Runtime, event: Event) -> Event:

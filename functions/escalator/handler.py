@@ -2,12 +2,12 @@
 
 from ringback.adapters.lambda_events import UseCases, is_from_stream, serve_queue, stream_changes
 from ringback.adapters.wiring import Event, lambda_handler
-from ringback.domain.campaign import Campaign
-from ringback.domain.contact import Contact
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import AnnounceAttempt, Message, SendEscalation, SendPauseNotice
-from ringback.services.logs import logger
-from ringback.services.runtime import Runtime
-from ringback.services.send_notices import announce_attempt, send_escalation, send_pause_notice
+from ringback.services.basics.logs import logger
+from ringback.services.basics.runtime import Runtime
+from ringback.services.notices.send_notices import announce_attempt, send_escalation, send_pause_notice
 
 _USE_CASES: UseCases = {
     SendEscalation: send_escalation,

@@ -7,12 +7,12 @@ from pydantic_core import from_json
 from ringback.adapters.lambda_events import UseCases, serve_queue
 from ringback.adapters.wiring import Event, lambda_handler
 from ringback.domain.messages import BuildReport, ImportCohort, LiftHolds, Message, PurgeList, RecountShard
-from ringback.services.build_report import build_report
-from ringback.services.count_figures import recount_shard
-from ringback.services.import_cohort import import_cohort
-from ringback.services.lift_holds import lift_holds
-from ringback.services.purge_list import purge_list
-from ringback.services.runtime import Runtime
+from ringback.services.basics.runtime import Runtime
+from ringback.services.checks.lift_holds import lift_holds
+from ringback.services.cohorts.import_cohort import import_cohort
+from ringback.services.cohorts.purge_list import purge_list
+from ringback.services.figures.count_figures import recount_shard
+from ringback.services.reports.build_report import build_report
 
 _USE_CASES: UseCases = {
     ImportCohort: import_cohort,

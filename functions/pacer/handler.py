@@ -3,8 +3,8 @@
 from ringback.adapters.lambda_events import serve_queue
 from ringback.adapters.wiring import Event, lambda_handler
 from ringback.domain.messages import Tick
-from ringback.services.pace_run import pace_run
-from ringback.services.runtime import Runtime
+from ringback.services.basics.runtime import Runtime
+from ringback.services.pacing.pace_run import pace_run
 
 
 def serve(rt: Runtime, event: Event) -> Event:

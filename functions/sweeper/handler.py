@@ -3,9 +3,9 @@
 from ringback.adapters.lambda_events import serve_queue
 from ringback.adapters.wiring import Event, lambda_handler
 from ringback.domain.messages import ReviewCall, SettleHold
-from ringback.services.hold_funds import settle_hold
-from ringback.services.review_call import review_call
-from ringback.services.runtime import Runtime
+from ringback.services.basics.runtime import Runtime
+from ringback.services.calls.review_call import review_call
+from ringback.services.checks.hold_funds import settle_hold
 from ringback.services.sweep import sweep
 
 

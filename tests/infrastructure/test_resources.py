@@ -6,7 +6,7 @@ from typing import get_args
 
 import pytest
 
-from ringback.services.ports import Metric
+from ringback.services.basics.aws_ports import Metric
 
 
 @pytest.fixture(scope="module")

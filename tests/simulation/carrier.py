@@ -9,7 +9,7 @@ from email.utils import formatdate
 from urllib.parse import parse_qsl, urlencode, urlsplit
 from xml.etree import ElementTree
 
-from ringback.services.outside import HttpReply, NotSent
+from ringback.services.basics.outbound_ports import HttpReply, NotSent
 
 HOST = "api.twilio.com"
 CREDENTIALS = {"account_sid": "AC" + "0" * 32, "auth_token": "simulated-auth-token"}

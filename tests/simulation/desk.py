@@ -1,6 +1,6 @@
 """An operator's desk: the few calls to the public API that most tests begin with."""
 
-from ringback.domain.inputs import merged
+from ringback.domain.basics.inputs import merged
 from tests.simulation.carrier import CREDENTIALS
 
 CALLER = "+12025550100"

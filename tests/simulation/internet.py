@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
-from ringback.services.outside import HttpReply, NoReply, TooLate
+from ringback.services.basics.outbound_ports import HttpReply, NoReply, TooLate
 from tests.simulation.weather import CPU_PER_REQUEST
 
 _send_by = ContextVar("send_by", default=math.inf)

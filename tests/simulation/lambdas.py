@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from contextlib import suppress
 
-from ringback.services.ports import Conflict, Unavailable
+from ringback.services.basics.aws_ports import Conflict, Unavailable
 from tests.simulation.deployment import deployment
 from tests.simulation.kernel import Killed, Process
 

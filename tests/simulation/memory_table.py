@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 
-from ringback.services.ports import MAX_BATCH_KEYS, Conflict, RowKey
+from ringback.services.basics.aws_ports import MAX_BATCH_KEYS, Conflict, RowKey
 
 
 class MemoryTable:

@@ -4,8 +4,8 @@ import itertools
 import re
 from collections import defaultdict
 
-from ringback.services.ports import MAX_DELAY_SECONDS, Unavailable
-from ringback.services.store import batches
+from ringback.services.basics.aws_ports import MAX_DELAY_SECONDS, Unavailable
+from ringback.services.basics.store import batches
 from tests.simulation.deployment import deployment
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from io import BytesIO
 
 from ringback.domain.messages import Queue
-from ringback.services.ports import MailRefused, Unavailable, UploadForm
+from ringback.services.basics.aws_ports import MailRefused, Unavailable, UploadForm
 
 BUCKET_URL = "https://bucket.example"
 

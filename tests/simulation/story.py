@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from random import Random
 
-from ringback.domain.refs import contact_id_of
+from ringback.domain.basics.refs import contact_id_of
 from tests.simulation.carrier import Step
 from tests.simulation.desk import CALLER, ESCALATION, Desk, as_csv, numbers
 from tests.simulation.weather import Faults

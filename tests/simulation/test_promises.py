@@ -4,7 +4,7 @@ import dataclasses
 
 import pytest
 
-from ringback.services import dial_batch, place_dial
+from ringback.services.calls import dial_batch, place_dial
 from tests.simulation.judge import BrokenPromise, judge
 from tests.simulation.memory_table import MemoryTable
 from tests.simulation.story import STORM, Story

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, fields, replace
 
-from ringback.services.ports import Unavailable
+from ringback.services.basics.aws_ports import Unavailable
 from tests.simulation.deployment import deployment
 from tests.simulation.kernel import Killed
 

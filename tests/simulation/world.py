@@ -9,11 +9,11 @@ from random import Random
 from urllib.parse import parse_qsl, urlsplit
 
 from ringback.adapters.carriers.registry import CarrierRegistry
-from ringback.domain.refs import workspace_key
-from ringback.services.logs import logger
-from ringback.services.ports import Conflict, Unavailable
-from ringback.services.runtime import Runtime, Settings
-from ringback.services.store import Store
+from ringback.domain.basics.refs import workspace_key
+from ringback.services.basics.aws_ports import Conflict, Unavailable
+from ringback.services.basics.logs import logger
+from ringback.services.basics.runtime import Runtime, Settings
+from ringback.services.basics.store import Store
 from tests.simulation import carrier
 from tests.simulation.deployment import deployment
 from tests.simulation.internet import Internet

@@ -8,11 +8,11 @@ from base64 import b64decode, b64encode
 from pathlib import Path
 
 from ringback.adapters.dynamo_items import from_item, to_item
-from ringback.domain.campaign import Campaign
+from ringback.domain.basics.times import iso
+from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.messages import BuildReport, ImportCohort, LiftHolds, RecountShard
-from ringback.domain.report import Report, RunState
-from ringback.domain.times import iso
-from ringback.services.store import FORMAT
+from ringback.domain.reports.report import Report, RunState
+from ringback.services.basics.store import FORMAT
 from tests.simulation.carrier import Step
 from tests.simulation.deployment import as_json
 from tests.simulation.desk import CALLER, ESCALATION, Desk, as_csv, numbers

@@ -5,9 +5,9 @@ import json
 import pytest
 
 from ringback.adapters.dynamo_items import from_item
+from ringback.domain.basics.records import Record
 from ringback.domain.messages import Message
-from ringback.domain.records import Record
-from ringback.services.store import FORMAT, decode
+from ringback.services.basics.store import FORMAT, decode
 from tests.simulation.deployment import deployment
 from tests.simulation.desk import numbers
 from tests.stored_formats.snapshot import EVENTS, FOLDER, restore

@@ -13,6 +13,7 @@ from typing import IO, Annotated, BinaryIO
 
 import typer
 
+from ringback.domain.basics.errors import RingbackError
 from ringback.domain.contact_files import (
     MAX_FILE_BYTES,
     MAX_ROWS,
@@ -21,7 +22,6 @@ from ringback.domain.contact_files import (
     ReadOptions,
     RejectedRow,
 )
-from ringback.domain.errors import RingbackError
 from ringback_cli.commands.options import Encoding, ListFile, PhoneColumn, Region, Separator, Sheet
 from ringback_cli.terminal import count, fail, heading, say, short
 

@@ -3,7 +3,7 @@
 import time
 from datetime import datetime
 
-from ringback.domain.times import HOUR, MINUTE
+from ringback.domain.basics.times import HOUR, MINUTE
 from ringback_cli.api import Api, Json, campaign_path
 from ringback_cli.job import Job
 from ringback_cli.local import LocalStack

@@ -5,7 +5,7 @@ from copy import deepcopy
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from ringback.domain.urls import is_loopback
+from ringback.domain.basics.urls import is_loopback
 from ringback_cli.api import Json
 from ringback_cli.local.stack import AGENT_ID, CONNECTION_ID
 

@@ -1,39 +1,26 @@
 """The families of routes. A router that is listed here is served, guarded and documented."""
 
-from . import (
-    agents,
-    call_results,
-    campaigns,
-    cohorts,
-    connections,
-    console,
-    contacts,
-    dnc,
-    figures,
-    forecasts,
-    keys,
-    reports,
-    wallet,
-)
-from .sarvam import campaigns as sarvam_campaigns
-from .sarvam import cohorts as sarvam_cohorts
-from .telnyx import events as telnyx_events
+from importlib import import_module
 
-ROUTERS = [
-    campaigns.router,
-    cohorts.router,
-    contacts.router,
-    figures.router,
-    reports.router,
-    forecasts.router,
-    connections.router,
-    agents.router,
-    call_results.router,
-    dnc.router,
-    wallet.router,
-    keys.router,
-    sarvam_campaigns.router,
-    sarvam_cohorts.router,
-    telnyx_events.router,
-    console.router,
-]
+from ..web.routing import Router
+
+_MODULES = (
+    "campaigns.campaigns",
+    "contacts.cohorts",
+    "contacts.contacts",
+    "results.figures",
+    "results.reports",
+    "campaigns.forecasts",
+    "workspace.connections",
+    "workspace.agents",
+    "results.call_results",
+    "workspace.dnc",
+    "workspace.wallet",
+    "workspace.keys",
+    "sarvam.campaigns",
+    "sarvam.cohorts",
+    "telnyx.events",
+    "pages.console",
+)
+
+ROUTERS: list[Router] = [import_module(f".{name}", __name__).router for name in _MODULES]

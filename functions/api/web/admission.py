@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from ringback.domain.access import Caller
-from ringback.domain.errors import Forbidden, Invalid, NotFound, Unauthorized
-from ringback.domain.refs import AttemptRef
-from ringback.services.identify_caller import identify_caller
-from ringback.services.record_result import Call, find_call
+from ringback.domain.access.keys import Caller
+from ringback.domain.basics.errors import Forbidden, Invalid, NotFound, Unauthorized
+from ringback.domain.basics.refs import AttemptRef
+from ringback.services.access.identify_caller import identify_caller
+from ringback.services.calls.record_result import Call, find_call
 
 from .request import Request
 from .routing import Access, Route

@@ -10,12 +10,12 @@ from aws_lambda_powertools.utilities.typing import LambdaContext
 from pydantic import BaseModel
 
 from ringback.adapters.wiring import Event
-from ringback.domain.errors import Invalid, NotFound, RingbackError, WrongState
-from ringback.domain.inputs import parse
-from ringback.services.logs import logger
-from ringback.services.ports import Conflict, Unavailable
-from ringback.services.run_once import Result, run_once
-from ringback.services.runtime import Runtime
+from ringback.domain.basics.errors import Invalid, NotFound, RingbackError, WrongState
+from ringback.domain.basics.inputs import parse
+from ringback.services.access.honour_idempotency_key import Result, run_once
+from ringback.services.basics.aws_ports import Conflict, Unavailable
+from ringback.services.basics.logs import logger
+from ringback.services.basics.runtime import Runtime
 
 from .admission import admit
 from .errors import NATIVE_ERRORS, MethodNotAllowed, TryAgain

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from ringback.domain.errors import (
+from ringback.domain.basics.errors import (
     FieldError,
     Forbidden,
     Invalid,

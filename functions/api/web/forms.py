@@ -3,7 +3,7 @@
 import re
 from typing import TypeVar
 
-from ringback.domain.errors import Invalid
+from ringback.domain.basics.errors import Invalid
 
 from .request import Query, Request
 

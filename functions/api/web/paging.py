@@ -5,8 +5,8 @@ from typing import Annotated, Generic, Self, TypeVar
 
 from pydantic import BaseModel, Field
 
-from ringback.domain.inputs import form
-from ringback.domain.refs import sortable_id
+from ringback.domain.basics.inputs import form
+from ringback.domain.basics.refs import sortable_id
 
 from .replies import MAX_REPLY_BYTES, Reply
 from .request import Query

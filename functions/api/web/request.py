@@ -10,12 +10,12 @@ from pydantic import BaseModel, ConfigDict
 from pydantic_core import from_json
 
 from ringback.adapters.wiring import Event
-from ringback.domain.access import Caller, Creator
+from ringback.domain.access.keys import Caller, Creator
+from ringback.domain.basics.errors import Invalid, TooLarge
+from ringback.domain.basics.inputs import Input, parse
 from ringback.domain.contact_files.limits import MEGABYTE
-from ringback.domain.errors import Invalid, TooLarge
-from ringback.domain.inputs import Input, parse
-from ringback.services.record_result import Call
-from ringback.services.runtime import Runtime
+from ringback.services.basics.runtime import Runtime
+from ringback.services.calls.record_result import Call
 
 M = TypeVar("M", bound=BaseModel)
 

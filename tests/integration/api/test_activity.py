@@ -1,7 +1,7 @@
 import pytest
 
-from ringback.domain.tally import Tally
-from ringback.domain.times import iso, parse_moment
+from ringback.domain.basics.times import iso, parse_moment
+from ringback.domain.figures.tally import Tally
 from tests.simulation.desk import numbers
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from ringback.domain.campaign_settings import CampaignSettings
+from ringback.domain.campaigns.campaign_settings import CampaignSettings
 from tests.simulation.desk import ESCALATION, numbers
 
 A, B, C = numbers(3)

@@ -2,11 +2,11 @@ import json
 
 import pytest
 
-from ringback.domain.access import Creator
-from ringback.domain.refs import contact_id_of
-from ringback.domain.scheduled_event import ScheduledEvent
-from ringback.domain.telephony import Channel
-from ringback.services.schedule_event import schedule_event
+from ringback.domain.access.keys import Creator
+from ringback.domain.basics.refs import contact_id_of
+from ringback.domain.calls.telephony import Channel
+from ringback.domain.campaigns.scheduled_event import ScheduledEvent
+from ringback.services.campaigns.schedule_event import schedule_event
 from tests.simulation.carrier import CREDENTIALS
 from tests.simulation.desk import CALLER, numbers
 

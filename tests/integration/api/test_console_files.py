@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from functions.api.routes.console import FOLDER
+from functions.api.routes.pages.console import FOLDER
 from tests.simulation.services import BUCKET_URL
 from tests.simulation.world import World
 

@@ -2,8 +2,8 @@ from urllib.parse import quote
 
 from urllib3 import encode_multipart_formdata
 
-from functions.api.routes import dnc
-from ringback.services import manage_dnc
+from functions.api.routes.workspace import dnc
+from ringback.services.checks import manage_dnc
 from tests.simulation.desk import as_csv, numbers
 
 A, B = numbers(2)

@@ -4,7 +4,7 @@ import jwt
 import pytest
 from cryptography.hazmat.primitives.asymmetric import rsa
 
-from ringback.services.runtime import Oidc
+from ringback.services.basics.runtime import Oidc
 from tests.simulation.world import World
 
 ISSUER = "https://login.example/pool"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ringback.domain.times import iso
+from ringback.domain.basics.times import iso
 from tests.simulation.desk import as_csv, numbers
 
 STATES = ("draft", "scheduled", "running", "paused", "completed", "restarted")

@@ -1,8 +1,8 @@
 import pytest
 from urllib3 import encode_multipart_formdata
 
-from functions.api.routes import cohorts
-from ringback.services import add_cohort
+from functions.api.routes.contacts import cohorts
+from ringback.services.cohorts import add_cohort
 from tests.simulation.desk import as_csv, numbers
 
 A, B = numbers(2)

@@ -2,7 +2,7 @@ import pytest
 
 from ringback.adapters.carriers.registry import CarrierRegistry
 from ringback.adapters.http import GuardedHttp
-from ringback.domain.telephony import Account
+from ringback.domain.calls.telephony import Account
 from ringback_cli.simulator import CarrierSimulator
 from tests.integration.carriers.harness import CARRIERS, Clock, Engine, serving, wait_until
 

@@ -9,9 +9,9 @@ from socketserver import ThreadingTCPServer
 from threading import Thread
 
 from ringback.adapters.carriers.registry import CarrierRegistry
-from ringback.domain.errors import Forbidden
-from ringback.domain.telephony import Callback, CallQuery, Channel, DialRequest, Speech, TextRequest
-from ringback.services.outside import HttpReply
+from ringback.domain.basics.errors import Forbidden
+from ringback.domain.calls.telephony import Callback, CallQuery, Channel, DialRequest, Speech, TextRequest
+from ringback.services.basics.outbound_ports import HttpReply
 
 CARRIERS = ("twilio", "telnyx", "plivo", "http")
 MARKUP_CARRIERS = CARRIERS[:3]

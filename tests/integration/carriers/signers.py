@@ -11,7 +11,7 @@ from plivo.utils.signature_v3 import construct_post_url, get_signature_v3
 from standardwebhooks import Webhook
 from twilio.request_validator import RequestValidator
 
-from ringback.domain.telephony import Callback
+from ringback.domain.calls.telephony import Callback
 from ringback_cli.simulator.dialects import telnyx
 from tests.integration.carriers.harness import PUBLIC
 

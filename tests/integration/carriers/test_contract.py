@@ -5,9 +5,9 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from ringback.domain.errors import Forbidden
-from ringback.domain.telephony import Account, CallStatus, Channel, Fault, InboundText, Placed, Refused
-from ringback.services.outside import CarrierUnavailable
+from ringback.domain.basics.errors import Forbidden
+from ringback.domain.calls.telephony import Account, CallStatus, Channel, Fault, InboundText, Placed, Refused
+from ringback.services.basics.outbound_ports import CarrierUnavailable
 from tests.integration.carriers.harness import (
     CALLER,
     MARKUP_CARRIERS,

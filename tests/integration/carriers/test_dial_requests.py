@@ -12,7 +12,7 @@ from telnyx._utils import maybe_transform
 from telnyx.types.texml.accounts.call_calls_params import BodyWithURL
 from twilio.base.exceptions import TwilioRestException
 
-from ringback.domain.telephony import Account
+from ringback.domain.calls.telephony import Account
 from tests.integration.carriers.harness import (
     CALLER,
     PUBLIC,

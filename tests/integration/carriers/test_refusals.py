@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from ringback.domain.telephony import Fault, Placed
-from ringback.services.outside import CarrierUnavailable, NoReply, NotSent, UrlRefused
+from ringback.domain.calls.telephony import Fault, Placed
+from ringback.services.basics.outbound_ports import CarrierUnavailable, NoReply, NotSent, UrlRefused
 from tests.integration.carriers.harness import TO, TOKEN, CannedHttp, dial_request, query, text_request
 
 

@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from ringback.domain.errors import Invalid
-from ringback.domain.telephony import Account
-from ringback.services.outside import CarrierUnavailable
+from ringback.domain.basics.errors import Invalid
+from ringback.domain.calls.telephony import Account
+from ringback.services.basics.outbound_ports import CarrierUnavailable
 from tests.integration.carriers.harness import CannedHttp, dial_request, query
 
 PBX = {"url": "https://pbx.example.com/dial?site=2", "secret": "sixteen-or-more-characters"}

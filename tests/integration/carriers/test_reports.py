@@ -2,8 +2,8 @@
 
 import pytest
 
-from ringback.domain.errors import Invalid
-from ringback.domain.telephony import CallStatus, Fault
+from ringback.domain.basics.errors import Invalid
+from ringback.domain.calls.telephony import CallStatus, Fault
 from tests.integration.carriers.harness import CannedHttp
 from tests.integration.carriers.signers import signed
 

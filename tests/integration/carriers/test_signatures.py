@@ -10,8 +10,8 @@ from standardwebhooks import Webhook
 from telnyx.lib.webhook_verification import verify_webhook_signature
 from twilio.request_validator import RequestValidator
 
-from ringback.domain.errors import Forbidden
-from ringback.domain.telephony import Account, CallStatus
+from ringback.domain.basics.errors import Forbidden
+from ringback.domain.calls.telephony import Account, CallStatus
 from tests.integration.carriers.harness import TO, CannedHttp, dial_request, text_request
 from tests.integration.carriers.signers import URL, signed
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from ringback.domain.telephony import Fault, Placed
+from ringback.domain.calls.telephony import Fault, Placed
 from ringback_cli.simulator.scripts import Scripts
 from tests.integration.carriers.harness import TO, dial_request, wait_until
 

@@ -6,7 +6,7 @@ import pytest
 import time_machine
 from standardwebhooks import Webhook
 
-from ringback.domain.times import iso
+from ringback.domain.basics.times import iso
 from tests.simulation.carrier import Step
 from tests.simulation.desk import ESCALATION, numbers
 

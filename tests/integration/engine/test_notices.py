@@ -2,7 +2,7 @@
 
 import pytest
 
-from ringback.services.outside import NotSent
+from ringback.services.basics.outbound_ports import NotSent
 from tests.simulation.desk import ESCALATION, numbers
 from tests.simulation.weather import Faults
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from ringback.domain.times import iso
+from ringback.domain.basics.times import iso
 from tests.simulation.carrier import Step
 from tests.simulation.desk import ESCALATION, Desk, numbers
 from tests.simulation.weather import Faults

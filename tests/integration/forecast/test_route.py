@@ -1,6 +1,6 @@
 import pytest
 
-from ringback.domain.campaign import Campaign
+from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.forecast import SAMPLE_SIZE
 from tests.simulation.carrier import Step
 from tests.simulation.desk import ESCALATION, numbers

@@ -6,8 +6,8 @@ from threading import Event
 import pytest
 
 from ringback.adapters.http import GuardedHttp
-from ringback.domain.urls import check_url
-from ringback.services.outside import NotSent, UrlRefused
+from ringback.domain.basics.urls import check_url
+from ringback.services.basics.outbound_ports import NotSent, UrlRefused
 
 PUBLIC_ADDRESS = "93.184.216.34"
 PRIVATE_ADDRESSES = [

@@ -4,7 +4,7 @@ from base64 import b64encode
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from ringback.domain.signing import signed_headers
+from ringback.domain.basics.signing import signed_headers
 
 SECRET = "whsec_" + b64encode(bytes(range(32))).decode()
 PLAIN = "any-sixteen-characters"

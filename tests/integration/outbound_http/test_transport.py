@@ -17,7 +17,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from ringback.adapters import http_transport
 from ringback.adapters.http import MAX_REPLY_BYTES, GuardedHttp
-from ringback.services.outside import HttpReply, NoReply, NotSent, TooLate
+from ringback.services.basics.outbound_ports import HttpReply, NoReply, NotSent, TooLate
 
 
 def reply(handler, body=b"ok", head=b"200 OK"):

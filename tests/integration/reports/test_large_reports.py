@@ -4,8 +4,8 @@ from itertools import count
 
 import pytest
 
-from functions.api.routes import reports
-from ringback.services import build_report, request_report
+from functions.api.routes.results import reports
+from ringback.services.reports import build_report, request_report
 from tests.integration.reports.reading import ask, content_of, poll, rows_of, tell
 from tests.simulation.desk import numbers
 

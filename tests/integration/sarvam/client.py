@@ -2,8 +2,8 @@
 
 import json
 
-from ringback.domain.inputs import merged
-from ringback.domain.times import iso
+from ringback.domain.basics.inputs import merged
+from ringback.domain.basics.times import iso
 from tests.simulation.desk import CALLER
 
 BASE = "/v1/orgs/default/workspaces/default/campaigns"

@@ -2,7 +2,7 @@ from functools import reduce
 
 import pytest
 
-from ringback.domain.times import DAY, iso
+from ringback.domain.basics.times import DAY, iso
 from tests.integration.sarvam.client import BASE, SCHEDULE, faults
 from tests.simulation.desk import numbers
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from ringback.services.ports import Conflict, Row, RowKey
+from ringback.services.basics.aws_ports import Conflict, Row, RowKey
 from tests.simulation.memory_table import MemoryTable
 
 pytestmark = pytest.mark.xdist_group("store")

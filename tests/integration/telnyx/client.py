@@ -1,6 +1,6 @@
 """A client of the Telnyx-compatible routes."""
 
-from ringback.domain.times import iso
+from ringback.domain.basics.times import iso
 from tests.simulation.desk import CALLER
 
 BASE = "/v2/ai/assistants/assistant/scheduled_events"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ringback.domain.times import iso, parse_moment
+from ringback.domain.basics.times import iso, parse_moment
 from tests.integration.telnyx.client import HOOK, NUMBER, SMS, retries
 from tests.simulation.carrier import Step
 from tests.simulation.desk import numbers

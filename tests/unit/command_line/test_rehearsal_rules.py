@@ -1,6 +1,6 @@
 import pytest
 
-from ringback.domain.times import iso
+from ringback.domain.basics.times import iso
 from ringback_cli.rehearsal.skipping import Skipper
 from ringback_cli.rehearsal.stand_ins import BRISK_RATE, FICTIONAL_DESK, with_stand_ins
 

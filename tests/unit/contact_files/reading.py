@@ -6,8 +6,8 @@ from typing import NamedTuple
 import openpyxl
 import pytest
 
+from ringback.domain.basics.errors import Invalid
 from ringback.domain.contact_files import ContactFile, ContactRow, ReadOptions, RejectedRow
-from ringback.domain.errors import Invalid
 
 ZOE, JOSE, ANN = "+12025550143", "+13035550178", "+16025550112"
 

@@ -5,8 +5,8 @@ import sys
 import phonenumbers
 import pytest
 
-from ringback.domain.numbering_plans import plainly_callable
-from ringback.domain.phone_numbers import BadNumber, check_region, mask, spelling_to_e164, to_e164
+from ringback.domain.numbers.numbering_plans import plainly_callable
+from ringback.domain.numbers.phone_numbers import BadNumber, check_region, mask, spelling_to_e164, to_e164
 
 
 def in_script(zero):
@@ -97,7 +97,7 @@ def test_regions_are_checked():
 
 def test_masking_keeps_four_characters_and_loads_no_numbering_plan():
     assert (mask("+12025550143"), mask("911")) == ("********0143", "911")
-    program = "import sys, ringback.domain.phone_numbers; sys.exit('phonenumbers' in sys.modules)"
+    program = "import sys, ringback.domain.numbers.phone_numbers; sys.exit('phonenumbers' in sys.modules)"
     subprocess.run([sys.executable, "-c", program], check=True)
 
 

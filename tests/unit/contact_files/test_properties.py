@@ -5,7 +5,7 @@ import io
 import os
 import random
 
-from ringback.domain.errors import Invalid, TooLarge
+from ringback.domain.basics.errors import Invalid, TooLarge
 from tests.unit.contact_files.reading import read, workbook
 
 SEEDS = int(os.environ.get("CONTACT_FILE_SEEDS", "200"))

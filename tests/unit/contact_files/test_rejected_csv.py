@@ -1,7 +1,7 @@
 import pytest
 
+from ringback.domain.basics.spreadsheet import as_text
 from ringback.domain.contact_files import RejectedRow, rejected_csv_header, rejected_csv_rows
-from ringback.domain.spreadsheet import as_text
 
 
 @pytest.mark.parametrize("value", ["=1+1", "+1+1", "-A1", "@SUM(A1)", "\t1", " =1", "\uff1d1", "+1 202"])

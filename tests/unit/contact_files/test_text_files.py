@@ -2,8 +2,8 @@ import io
 
 import pytest
 
+from ringback.domain.basics.errors import TooLarge
 from ringback.domain.contact_files import MAX_FILE_BYTES, ContactFile, ReadOptions, limits
-from ringback.domain.errors import TooLarge
 from tests.unit.contact_files.reading import ANN, JOSE, ZOE, read, refusal
 
 

@@ -1,12 +1,12 @@
 from datetime import datetime
 
-from ringback.domain.attempt import Attempt
-from ringback.domain.campaign import Campaign
-from ringback.domain.campaign_settings import CampaignSettings
-from ringback.domain.contact import Contact
-from ringback.domain.inputs import parse
-from ringback.domain.refs import RunRef, contact_id_of
-from ringback.domain.run import Run
+from ringback.domain.basics.inputs import parse
+from ringback.domain.basics.refs import RunRef, contact_id_of
+from ringback.domain.calls.attempt import Attempt
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.campaign_settings import CampaignSettings
+from ringback.domain.campaigns.run import Run
+from ringback.domain.contacts.contact import Contact
 
 RUN = RunRef("w", "cmp_1", "list1")
 

@@ -2,9 +2,9 @@ from itertools import permutations
 
 import pytest
 
-from ringback.domain.attempt import RESULT_WAIT_SECONDS, VERDICT_WAIT_SECONDS, AgentResult
-from ringback.domain.decisions import advance
-from ringback.domain.telephony import CallReport, CallStatus
+from ringback.domain.calls.attempt import RESULT_WAIT_SECONDS, VERDICT_WAIT_SECONDS, AgentResult
+from ringback.domain.calls.telephony import CallReport, CallStatus
+from ringback.domain.contacts.decisions import advance
 from tests.unit.domain.factories import NOW, a_campaign, a_contact, dial
 
 LADDER = {"intervals_minutes": [60, 300]}

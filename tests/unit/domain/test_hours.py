@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ringback.domain.hours import next_opening
-from ringback.domain.time_window import DAY_NAMES, TimeWindow
-from ringback.domain.times import iso
+from ringback.domain.basics.times import iso
+from ringback.domain.hours.opening_hours import next_opening
+from ringback.domain.hours.time_window import DAY_NAMES, TimeWindow
 from tests.unit.domain.factories import at
 
 # Each with a day on which its clocks change: by an hour, by half of one, at midnight, by a whole day.

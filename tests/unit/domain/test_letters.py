@@ -1,5 +1,5 @@
-from ringback.domain.letters import escalation_letter
-from ringback.domain.outcomes import Outcome
+from ringback.domain.calls.outcomes import Outcome
+from ringback.domain.notices.wording import escalation_letter
 from tests.unit.domain.factories import a_campaign, a_contact, at, dial
 
 MOMENT = at("2027-01-11T05:10:42.250Z")

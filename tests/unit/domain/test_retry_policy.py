@@ -1,7 +1,7 @@
 import pytest
 
-from ringback.domain.errors import Invalid
-from ringback.domain.outcomes import Outcome
+from ringback.domain.basics.errors import Invalid
+from ringback.domain.calls.outcomes import Outcome
 from tests.unit.domain.factories import settings_of
 
 ON = {"enabled": True}

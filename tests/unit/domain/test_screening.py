@@ -2,11 +2,11 @@ import phonenumbers
 import pytest
 from phonenumbers import geocoder
 
-from ringback.domain.call_history import CallHistory
-from ringback.domain.do_not_call import means_stop
-from ringback.domain.outcomes import ContactStatus
-from ringback.domain.presets import STRICTER_AREA_CODES
-from ringback.domain.screening import Clear, GiveUp, Suppress, Wait, screen
+from ringback.domain.calls.outcomes import ContactStatus
+from ringback.domain.checks.call_history import CallHistory
+from ringback.domain.checks.do_not_call import means_stop
+from ringback.domain.checks.screening import Clear, GiveUp, Suppress, Wait, screen
+from ringback.domain.hours.presets import STRICTER_AREA_CODES
 from tests.unit.domain.factories import NOW, a_campaign, a_contact, at
 
 ALWAYS = {"start": "00:00", "end": "24:00"}

@@ -2,11 +2,11 @@ from random import Random
 
 import pytest
 
-from ringback.domain.decisions import advance
-from ringback.domain.figures import Figures
-from ringback.domain.outcomes import WAITING
-from ringback.domain.tally import QUIET_SECONDS, Change, Tally
-from ringback.domain.telephony import CallReport, CallStatus
+from ringback.domain.calls.outcomes import WAITING
+from ringback.domain.calls.telephony import CallReport, CallStatus
+from ringback.domain.contacts.decisions import advance
+from ringback.domain.figures.figures import Figures
+from ringback.domain.figures.tally import QUIET_SECONDS, Change, Tally
 from tests.unit.domain.factories import NOW, RUN, a_campaign, a_contact, dial
 
 

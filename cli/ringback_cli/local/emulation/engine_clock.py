@@ -3,7 +3,7 @@
 import time
 
 from ringback.adapters.system import RealSystem
-from ringback.domain import signing
+from ringback.domain.basics import signing
 from ringback_cli.local.emulation.time_travel import in_real_time
 
 _LOOK_SECONDS = 0.05

@@ -15,7 +15,7 @@ _SHARED_MODULES = (
     "boto3",
     "ringback.adapters.wiring",
     "ringback_cli.local.emulation.runtime",
-    *(module.name for module in pkgutil.iter_modules(ringback.services.__path__, "ringback.services.")),
+    *(module.name for module in pkgutil.walk_packages(ringback.services.__path__, "ringback.services.")),
 )
 
 for name in _SHARED_MODULES:

@@ -4,18 +4,18 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from ringback.domain.campaign_settings import (
+from ringback.domain.basics.errors import Invalid
+from ringback.domain.basics.inputs import Id, Input, SmallObject, form, merged, parse
+from ringback.domain.basics.times import DAY, Moment, ZoneName
+from ringback.domain.campaigns.campaign_settings import (
     AttemptWebhook,
     CampaignSettings,
     ConnectionShare,
     Name,
     Rate,
 )
-from ringback.domain.errors import Invalid
-from ringback.domain.inputs import Id, Input, SmallObject, form, merged, parse
-from ringback.domain.retry_policy import RetryConfig
-from ringback.domain.time_window import Day, EndTime, StartTime
-from ringback.domain.times import DAY, Moment, ZoneName
+from ringback.domain.campaigns.retry_policy import RetryConfig
+from ringback.domain.hours.time_window import Day, EndTime, StartTime
 
 _SOONEST_SECONDS = 120
 

@@ -2,11 +2,11 @@
 
 from typing import Literal, Self
 
-from ringback.domain.campaign import Campaign, CampaignStatus
-from ringback.domain.campaign_settings import AttemptWebhook, ConnectionShare
-from ringback.domain.retry_policy import DEFAULT_SHORT_SECONDS, RetryConditions, RetryPolicy
-from ringback.domain.run import CompletionReason
-from ringback.domain.times import MINUTE, Moment
+from ringback.domain.basics.times import MINUTE, Moment
+from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
+from ringback.domain.campaigns.campaign_settings import AttemptWebhook, ConnectionShare
+from ringback.domain.campaigns.retry_policy import DEFAULT_SHORT_SECONDS, RetryConditions, RetryPolicy
+from ringback.domain.campaigns.run import CompletionReason
 
 from ...web.replies import Reply
 

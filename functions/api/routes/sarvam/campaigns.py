@@ -5,20 +5,25 @@ from urllib.parse import urlencode
 
 from pydantic import Field
 
-from ringback.domain.campaign import Campaign
-from ringback.domain.connection import Connection
-from ringback.domain.errors import Invalid, NotFound, WrongState
-from ringback.domain.inputs import Input
-from ringback.domain.refs import AttemptRef
-from ringback.services.create_campaign import open_campaign
-from ringback.services.manage_agents import find_agent
-from ringback.services.record_result import find_call
-from ringback.services.send_notices import announce_again
-from ringback.services.steer_campaign import edit_campaign, pause_campaign, start_campaign, stop_campaign
+from ringback.domain.basics.errors import Invalid, NotFound, WrongState
+from ringback.domain.basics.inputs import Input
+from ringback.domain.basics.refs import AttemptRef
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.connections.connection import Connection
+from ringback.services.agents.manage_agents import find_agent
+from ringback.services.calls.record_result import find_call
+from ringback.services.campaigns.create_campaign import open_campaign
+from ringback.services.campaigns.steer_campaign import (
+    edit_campaign,
+    pause_campaign,
+    start_campaign,
+    stop_campaign,
+)
+from ringback.services.notices.send_notices import announce_again
 
 from ...web.replies import Reply
 from ...web.request import Query, Request
-from ..campaigns import campaign_of
+from ..campaigns.campaigns import campaign_of
 from .campaign_bodies import AppConfigChange, CampaignChange, NewCampaign
 from .campaign_replies import SarvamCampaign, SarvamSummary, Status
 from .family import sarvam_router

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from ringback.domain.campaign_settings import Region
+from ringback.domain.basics.inputs import Input, Label
+from ringback.domain.campaigns.campaign_settings import Region
 from ringback.domain.contact_files import ReadOptions
 from ringback.domain.contact_files.limits import MAX_VARIABLES
-from ringback.domain.inputs import Input, Label
 
 CohortName = Annotated[str, Field(min_length=1, max_length=50)]
 Override = Literal["initial_language_name", "initial_state_name", "initial_bot_message"]

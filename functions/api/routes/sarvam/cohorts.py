@@ -5,19 +5,19 @@ from typing import Any, Literal, Self
 
 from pydantic_core import to_json
 
-from ringback.domain.cohort import Cohort, CohortStatus
+from ringback.domain.basics.errors import FieldError, Invalid, NotFound, WrongState
+from ringback.domain.basics.inputs import parse
+from ringback.domain.basics.times import Moment
+from ringback.domain.cohorts.cohort import Cohort, CohortStatus
 from ringback.domain.contact_files import ReadOptions
 from ringback.domain.contact_files.limits import MEGABYTE
-from ringback.domain.errors import FieldError, Invalid, NotFound, WrongState
-from ringback.domain.inputs import parse
-from ringback.domain.times import Moment
-from ringback.services.add_cohort import add_content
+from ringback.services.cohorts.add_cohort import add_content
 
 from ...web.forms import MULTIPART, read_form
 from ...web.replies import CSV, JSON, MAX_REPLY_BYTES, Reply, Response, redirect, respond
 from ...web.request import Query, Request, json_object
-from ..campaigns import campaign_of
-from ..cohorts import cohort_of
+from ..campaigns.campaigns import campaign_of
+from ..contacts.cohorts import cohort_of
 from .cohort_bodies import CohortForm, StreamedCohort, Transformation
 from .family import SarvamError, sarvam_router
 

@@ -4,7 +4,7 @@ import re
 
 from pydantic import Field
 
-from ringback.domain.errors import RingbackError
+from ringback.domain.basics.errors import RingbackError
 
 from ...web.errors import ErrorShape
 from ...web.replies import Reply

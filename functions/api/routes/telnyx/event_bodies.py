@@ -5,13 +5,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
+from ringback.domain.basics.errors import Invalid
+from ringback.domain.basics.inputs import E164, Input, Label, SmallObject
+from ringback.domain.basics.times import DAY, MINUTE, Moment
+from ringback.domain.calls.telephony import Channel
+from ringback.domain.campaigns.scheduled_event import ScheduledEvent
 from ringback.domain.contact_files.contact_list import why_too_large
-from ringback.domain.errors import Invalid
-from ringback.domain.inputs import E164, Input, Label, SmallObject
-from ringback.domain.phone_numbers import is_premium_rate
-from ringback.domain.scheduled_event import ScheduledEvent
-from ringback.domain.telephony import Channel
-from ringback.domain.times import DAY, MINUTE, Moment
+from ringback.domain.numbers.phone_numbers import is_premium_rate
 
 ChannelName = Literal["phone_call", "sms_chat"]
 CHANNELS: dict[ChannelName, Channel] = {"phone_call": Channel.CALL, "sms_chat": Channel.TEXT}

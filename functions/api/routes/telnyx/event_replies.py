@@ -4,12 +4,12 @@ from typing import Any, Literal, Self
 
 from pydantic import Field
 
-from ringback.domain.attempt import Attempt
-from ringback.domain.outcomes import WAITING, ContactStatus, Outcome
-from ringback.domain.scheduled_event import call_status_of
-from ringback.domain.telephony import Channel
-from ringback.domain.times import Moment
-from ringback.services.find_events import StoredEvent
+from ringback.domain.basics.times import Moment
+from ringback.domain.calls.attempt import Attempt
+from ringback.domain.calls.outcomes import WAITING, ContactStatus, Outcome
+from ringback.domain.calls.telephony import Channel
+from ringback.domain.campaigns.scheduled_event import call_status_of
+from ringback.services.campaigns.find_events import StoredEvent
 
 from ...web.replies import Reply
 from .event_bodies import ChannelName

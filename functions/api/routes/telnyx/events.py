@@ -5,14 +5,14 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, RootModel
 
-from ringback.domain.do_not_call import listed_as
-from ringback.domain.errors import Invalid, RingbackError
-from ringback.domain.refs import contact_id_of
-from ringback.domain.times import Moment
-from ringback.services.find_events import EventSearch, StoredEvent, find_event, search_events
-from ringback.services.manage_agents import find_agent
-from ringback.services.manage_connections import list_connections
-from ringback.services.schedule_event import delete_event, schedule_event
+from ringback.domain.basics.errors import Invalid, RingbackError
+from ringback.domain.basics.refs import contact_id_of
+from ringback.domain.basics.times import Moment
+from ringback.domain.checks.do_not_call import listed_as
+from ringback.services.agents.manage_agents import find_agent
+from ringback.services.campaigns.find_events import EventSearch, StoredEvent, find_event, search_events
+from ringback.services.campaigns.schedule_event import delete_event, schedule_event
+from ringback.services.connections.manage_connections import list_connections
 
 from ...web.errors import ErrorShape
 from ...web.replies import Reply

@@ -8,7 +8,7 @@ from typing import Any
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
-from ringback.services.ports import Unavailable
+from ringback.services.basics.aws_ports import Unavailable
 
 POOL_SIZE = 64
 

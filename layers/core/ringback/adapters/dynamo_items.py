@@ -5,7 +5,7 @@ from base64 import b64decode
 from collections.abc import Mapping
 from typing import Any
 
-from ringback.services.ports import Row, RowKey
+from ringback.services.basics.aws_ports import Row, RowKey
 
 Item = dict[str, dict[str, Any]]
 

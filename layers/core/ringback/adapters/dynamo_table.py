@@ -13,7 +13,7 @@ from pynamodb.expressions.operand import Path
 
 from ringback.adapters.aws import POOL_SIZE
 from ringback.adapters.dynamo_items import WATCHES, from_item, key_item, key_of, to_item
-from ringback.services.ports import Conflict, Row, RowKey, System, Unavailable
+from ringback.services.basics.aws_ports import Conflict, Row, RowKey, System, Unavailable
 
 _LANES, _DEADLINES = "lanes", "deadlines"
 _MOST_OVERDUE_PER_WATCH = 2000

@@ -7,7 +7,7 @@ from tempfile import TemporaryFile
 from typing import BinaryIO
 
 from ringback.adapters.aws import LazyClient
-from ringback.services.ports import UploadForm
+from ringback.services.basics.aws_ports import UploadForm
 
 _DOWNLOAD_SECONDS = 600
 

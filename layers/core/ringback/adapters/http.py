@@ -10,8 +10,15 @@ from threading import Thread
 from requests import Request, Response
 
 from ringback.adapters.http_transport import Exchange, Transport, sending_within
-from ringback.domain.urls import check_url, is_loopback, is_public, literal_address, split_url
-from ringback.services.outside import HttpFailure, HttpReply, NoReply, NotSent, TooLate, UrlRefused
+from ringback.domain.basics.urls import check_url, is_loopback, is_public, literal_address, split_url
+from ringback.services.basics.outbound_ports import (
+    HttpFailure,
+    HttpReply,
+    NoReply,
+    NotSent,
+    TooLate,
+    UrlRefused,
+)
 
 MAX_REPLY_BYTES = 1_000_000
 

@@ -17,7 +17,7 @@ from requests.utils import DEFAULT_CA_BUNDLE_PATH
 from urllib3 import HTTPConnectionPool, HTTPSConnectionPool
 from urllib3.connection import HTTPConnection, HTTPSConnection
 
-from ringback.services.outside import TooLate
+from ringback.services.basics.outbound_ports import TooLate
 
 POOL_SIZE = 64
 # A request on a connection that the server is just closing cannot be told from one that it acted on.

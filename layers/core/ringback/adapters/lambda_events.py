@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ringback.adapters.dynamo_items import from_item
+from ringback.domain.basics.records import Record
 from ringback.domain.messages import Message
-from ringback.domain.records import Record
-from ringback.services.logs import logger
-from ringback.services.runtime import Runtime
-from ringback.services.store import decode
+from ringback.services.basics.logs import logger
+from ringback.services.basics.runtime import Runtime
+from ringback.services.basics.store import decode
 
 UseCases = Mapping[type[Message], Callable[[Runtime, Any], object]]
 

@@ -3,8 +3,8 @@
 from botocore.exceptions import ClientError
 
 from ringback.adapters.aws import LazyClient, error_code
-from ringback.domain.letters import Email
-from ringback.services.ports import MailRefused
+from ringback.domain.notices.wording import Email
+from ringback.services.basics.aws_ports import MailRefused
 
 _THROTTLED = frozenset(
     {"TooManyRequestsException", "LimitExceededException", "Throttling", "ThrottlingException"}

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from ringback.adapters.aws import LazyClient
 from ringback.domain.messages import Message, Queue
-from ringback.services.ports import System, Unavailable
-from ringback.services.store import batches
+from ringback.services.basics.aws_ports import System, Unavailable
+from ringback.services.basics.store import batches
 
 _BATCH_ENTRIES = 10
 _PAUSES_SECONDS = (0.05, 0.2, 0.5)

@@ -7,8 +7,8 @@ from threading import Lock
 from aws_lambda_powertools import Logger
 from aws_lambda_powertools.metrics import EphemeralMetrics, MetricUnit
 
-from ringback.services.logs import logger
-from ringback.services.ports import Metric
+from ringback.services.basics.aws_ports import Metric
+from ringback.services.basics.logs import logger
 
 
 def log_as_json(service: str) -> None:

@@ -16,8 +16,8 @@ from ringback.adapters.secrets import ManagedSecrets
 from ringback.adapters.system import RealSystem
 from ringback.adapters.telemetry import CloudWatchMetrics, log_as_json
 from ringback.domain.messages import Queue
-from ringback.services.runtime import Oidc, Runtime, Settings
-from ringback.services.store import Store
+from ringback.services.basics.runtime import Oidc, Runtime, Settings
+from ringback.services.basics.store import Store
 
 Event = dict[str, Any]
 

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic_core import from_json, to_json
 
-from ringback.domain.pacing import Slot
-from ringback.domain.records import Part
-from ringback.domain.refs import AttemptRef, ContactRef, RunRef
+from ringback.domain.basics.records import Part
+from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef
+from ringback.domain.pacing.dial_plan import Slot
 
 if TYPE_CHECKING:
-    from ringback.domain.cohort import Cohort
+    from ringback.domain.cohorts.cohort import Cohort
 
 FORMAT = 1
 

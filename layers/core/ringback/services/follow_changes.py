@@ -3,21 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ringback.domain.attempt import Attempt
-from ringback.domain.call_history import CallHistory
-from ringback.domain.campaign import Campaign, CampaignStatus
-from ringback.domain.contact import Contact
-from ringback.domain.health import Health
+from ringback.domain.basics.records import Record
+from ringback.domain.basics.refs import RunRef
+from ringback.domain.calls.attempt import Attempt
+from ringback.domain.calls.outcomes import PICKED_UP, Outcome
+from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
+from ringback.domain.checks.call_history import CallHistory
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.figures.tally import Change, Tally
 from ringback.domain.messages import AnnounceAttempt, LiftHolds, ReviewCall, Tick
-from ringback.domain.outcomes import PICKED_UP, Outcome
-from ringback.domain.pacer import Pacer
-from ringback.domain.records import Record
-from ringback.domain.refs import RunRef
-from ringback.domain.tally import Change, Tally
-from ringback.services.logs import about, logger
-from ringback.services.pause_itself import note_errors
-from ringback.services.runtime import Runtime
-from ringback.services.store import Found
+from ringback.domain.pacing.circuit_breaker import Health
+from ringback.domain.pacing.pacer_state import Pacer
+from ringback.services.basics.logs import about, logger
+from ringback.services.basics.runtime import Runtime
+from ringback.services.basics.store import Found
+from ringback.services.pacing.pause_itself import note_errors
 
 Finished = list[tuple[Contact, Attempt]]
 

@@ -2,11 +2,16 @@
 
 from collections.abc import Iterator
 
-from ringback.domain.announcement import Announcement
-from ringback.domain.campaign import Campaign
-from ringback.domain.cohort import Cohort
-from ringback.domain.contact import Contact
-from ringback.domain.lanes import Lane
+from ringback.domain.basics.records import Record
+from ringback.domain.basics.refs import RunRef
+from ringback.domain.basics.times import MINUTE
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.checks.wallet import Hold
+from ringback.domain.cohorts.cohort import Cohort
+from ringback.domain.cohorts.purge import Purge
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.lanes import Lane
+from ringback.domain.figures.tally import Tally
 from ringback.domain.messages import (
     AnnounceAttempt,
     BuildReport,
@@ -20,17 +25,12 @@ from ringback.domain.messages import (
     SettleHold,
     Tick,
 )
-from ringback.domain.pacer import Pacer
-from ringback.domain.purge import Purge
-from ringback.domain.records import Record
-from ringback.domain.refs import RunRef
-from ringback.domain.report import Report
-from ringback.domain.tally import Tally
-from ringback.domain.times import MINUTE
-from ringback.domain.wallet import Hold
-from ringback.services.backlog import Backlog
-from ringback.services.logs import about, logger
-from ringback.services.runtime import Runtime
+from ringback.domain.notices.attempt_notice import Announcement
+from ringback.domain.pacing.pacer_state import Pacer
+from ringback.domain.reports.report import Report
+from ringback.services.basics.logs import about, logger
+from ringback.services.basics.runtime import Runtime
+from ringback.services.contacts.backlog import Backlog
 
 _CALLS_PER_SWEEP = 10_000
 

@@ -8,8 +8,15 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from ringback.domain.telephony import CARRIER_TIMEOUT_SECONDS, Account, Fault, Placed, Placement, Refused
-from ringback.services.outside import (
+from ringback.domain.calls.telephony import (
+    CARRIER_TIMEOUT_SECONDS,
+    Account,
+    Fault,
+    Placed,
+    Placement,
+    Refused,
+)
+from ringback.services.basics.outbound_ports import (
     CarrierUnavailable,
     Http,
     HttpFailure,

@@ -4,8 +4,8 @@ import hmac
 from collections.abc import Iterable
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from ringback.domain.errors import Forbidden
-from ringback.domain.telephony import Callback, DialRequest, Hook
+from ringback.domain.basics.errors import Forbidden
+from ringback.domain.calls.telephony import Callback, DialRequest, Hook
 
 
 def answer_url(request: DialRequest, retries: str = "") -> str:

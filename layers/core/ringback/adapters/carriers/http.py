@@ -16,9 +16,10 @@ from ringback.adapters.carriers.api import (
     text,
 )
 from ringback.adapters.carriers.callbacks import wrong_signature
-from ringback.domain.errors import Invalid
-from ringback.domain.signing import is_signed, signed_headers, signing_key
-from ringback.domain.telephony import (
+from ringback.domain.basics.errors import Invalid
+from ringback.domain.basics.signing import is_signed, signed_headers, signing_key
+from ringback.domain.basics.urls import check_url
+from ringback.domain.calls.telephony import (
     MAX_CALL_SECONDS,
     RING_SECONDS,
     Account,
@@ -35,8 +36,7 @@ from ringback.domain.telephony import (
     Speech,
     TextRequest,
 )
-from ringback.domain.urls import check_url
-from ringback.services.outside import CarrierTraits, CarrierUnavailable, Http
+from ringback.services.basics.outbound_ports import CarrierTraits, CarrierUnavailable, Http
 
 MIN_KEY_BYTES = 16
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from ringback.domain.telephony import Markup, Speech
+from ringback.domain.calls.telephony import Markup, Speech
 
 KEY_WAIT_SECONDS = 8
 

@@ -16,8 +16,8 @@ from ringback.adapters.carriers.plivo_reports import (
     read_receipt,
 )
 from ringback.adapters.carriers.records import record_of
-from ringback.domain.errors import Invalid
-from ringback.domain.telephony import (
+from ringback.domain.basics.errors import Invalid
+from ringback.domain.calls.telephony import (
     MAX_CALL_SECONDS,
     RING_SECONDS,
     Account,
@@ -35,7 +35,7 @@ from ringback.domain.telephony import (
     Speech,
     TextRequest,
 )
-from ringback.services.outside import CarrierTraits, Http
+from ringback.services.basics.outbound_ports import CarrierTraits, Http
 
 # Left alone, Plivo does not repeat a callback that met a 5xx.
 RETRIES = "#rc=3&rp=ct,rt,5xx"

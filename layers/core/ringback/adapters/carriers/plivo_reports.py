@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ringback.adapters.carriers.api import Document, redact, seconds, text
 from ringback.adapters.carriers.reports import by_code, failure, who_hung_up
-from ringback.domain.telephony import CallReport, CallStatus, Fault
+from ringback.domain.calls.telephony import CallReport, CallStatus, Fault
 
 _MACHINE_DETECTED = "9100"
 _CALL_FAULTS = by_code(

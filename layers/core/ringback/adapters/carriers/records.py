@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 
 from ringback.adapters.carriers.api import Document
-from ringback.domain.telephony import CallQuery
+from ringback.domain.calls.telephony import CallQuery
 
 # Records are dated to the whole second, by another clock.
 EARLY_SECONDS = 2

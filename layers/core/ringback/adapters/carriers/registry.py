@@ -6,10 +6,10 @@ from importlib import import_module
 from typing import Protocol
 from urllib.parse import urlsplit
 
-from ringback.domain.errors import FieldError, Invalid
-from ringback.domain.telephony import Account
-from ringback.domain.urls import split_url
-from ringback.services.outside import Carrier, CarrierTraits, Http
+from ringback.domain.basics.errors import FieldError, Invalid
+from ringback.domain.basics.urls import split_url
+from ringback.domain.calls.telephony import Account
+from ringback.services.basics.outbound_ports import Carrier, CarrierTraits, Http
 
 
 class Adapter(Protocol):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ringback.domain.telephony import CallReport, CallStatus, Fault
+from ringback.domain.calls.telephony import CallReport, CallStatus, Fault
 
 _STATUS_BY_FAULT = {
     Fault.INVALID_NUMBER: CallStatus.INVALID_NUMBER,

@@ -21,9 +21,9 @@ from ringback.adapters.carriers.markup import Verbs
 from ringback.adapters.carriers.records import record_of
 from ringback.adapters.carriers.reports import by_code, failure
 from ringback.adapters.carriers.twiml import read_call_fields, read_call_record
-from ringback.domain.errors import Invalid
-from ringback.domain.signing import is_recent
-from ringback.domain.telephony import (
+from ringback.domain.basics.errors import Invalid
+from ringback.domain.basics.signing import is_recent
+from ringback.domain.calls.telephony import (
     MAX_CALL_SECONDS,
     RING_SECONDS,
     Account,
@@ -41,7 +41,7 @@ from ringback.domain.telephony import (
     Speech,
     TextRequest,
 )
-from ringback.services.outside import CarrierTraits, CarrierUnavailable, Http
+from ringback.services.basics.outbound_ports import CarrierTraits, CarrierUnavailable, Http
 
 _CODES = {
     Fault.INVALID_NUMBER: "10002 10016 40001 40310",

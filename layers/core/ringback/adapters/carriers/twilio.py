@@ -11,8 +11,8 @@ from ringback.adapters.carriers.markup import Verbs
 from ringback.adapters.carriers.records import record_of
 from ringback.adapters.carriers.reports import by_code, failure
 from ringback.adapters.carriers.twiml import read_call_fields, read_call_record
-from ringback.domain.errors import Invalid
-from ringback.domain.telephony import (
+from ringback.domain.basics.errors import Invalid
+from ringback.domain.calls.telephony import (
     MAX_CALL_SECONDS,
     RING_SECONDS,
     Account,
@@ -30,7 +30,7 @@ from ringback.domain.telephony import (
     Speech,
     TextRequest,
 )
-from ringback.services.outside import CarrierTraits, Http
+from ringback.services.basics.outbound_ports import CarrierTraits, Http
 
 # Left alone, Twilio does not repeat a callback that met a 5xx or a slow reply.
 RETRIES = "#rc=3&rp=ct,rt,5xx"

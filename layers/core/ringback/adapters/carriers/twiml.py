@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ringback.adapters.carriers.api import Document, redact, seconds, text
 from ringback.adapters.carriers.reports import failure, who_hung_up
-from ringback.domain.telephony import CallReport, CallStatus, Fault
+from ringback.domain.calls.telephony import CallReport, CallStatus, Fault
 
 _STATUSES = {
     "queued": CallStatus.RINGING,

@@ -7,7 +7,7 @@ names. So those are judged by whether each word is spelt in one language's alpha
 import re
 from contextlib import suppress
 
-from ringback.domain.errors import Invalid
+from ringback.domain.basics.errors import Invalid
 
 _WESTERN = (
     *("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúüïçàèò", "áâãàçéêíóôõúü", "àèéìíîòóùú"),

@@ -10,8 +10,8 @@ from ringback.domain.contact_files.layout import find_layout
 from ringback.domain.contact_files.limits import MAX_CONTACT_BYTES
 from ringback.domain.contact_files.options import ReadOptions
 from ringback.domain.contact_files.rows import ContactRow, RejectedRow
-from ringback.domain.number_spelling import extension_of, looks_like_number
-from ringback.domain.phone_numbers import BadNumber, region_of_calling_code
+from ringback.domain.numbers.number_spelling import extension_of, looks_like_number
+from ringback.domain.numbers.phone_numbers import BadNumber, region_of_calling_code
 
 _TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?:?|sum(?:me)?:?|gesamt:?|totaal:?|totale:?", re.IGNORECASE)
 _CALLING_CODE = re.compile(r"'?(?:\+|00)?([0-9]{1,3})(?:\.0)?")

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import islice
 
+from ringback.domain.basics.errors import Invalid
+from ringback.domain.basics.times import zone_names
 from ringback.domain.contact_files import limits
 from ringback.domain.contact_files.options import ReadOptions
 from ringback.domain.contact_files.rows import ContactRow, RejectedRow
-from ringback.domain.errors import Invalid
-from ringback.domain.phone_numbers import NoCountryCode, check_region, spelling_to_e164, to_e164
-from ringback.domain.times import zone_names
+from ringback.domain.numbers.phone_numbers import NoCountryCode, check_region, spelling_to_e164, to_e164
 
 
 class ContactList(ABC):

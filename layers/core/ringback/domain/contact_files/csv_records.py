@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from ringback.domain.contact_files.limits import MAX_CONTACT_BYTES
-from ringback.domain.number_spelling import looks_like_number
+from ringback.domain.numbers.number_spelling import looks_like_number
 
 _MOST_LINES_IN_A_RECORD = 2000
 

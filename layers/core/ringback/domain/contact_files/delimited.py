@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import BinaryIO
 
+from ringback.domain.basics.errors import Invalid
 from ringback.domain.contact_files.csv_records import split_records
 from ringback.domain.contact_files.encodings import chunks, settle_encoding
 from ringback.domain.contact_files.limits import SAMPLE_ROWS
 from ringback.domain.contact_files.options import ReadOptions
 from ringback.domain.contact_files.rows import TableRow
-from ringback.domain.errors import Invalid
-from ringback.domain.number_spelling import looks_like_number
+from ringback.domain.numbers.number_spelling import looks_like_number
 
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|"}
 _DECLARATION = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n?', re.IGNORECASE)

@@ -4,8 +4,8 @@ import codecs
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
+from ringback.domain.basics.errors import Invalid
 from ringback.domain.contact_files.code_pages import choose_code_page
-from ringback.domain.errors import Invalid
 
 _CHUNK_BYTES = 128 * 1024
 _CONTROL_BYTES = bytes(set(range(32)) - set(b"\t\n\r"))

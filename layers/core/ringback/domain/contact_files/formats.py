@@ -4,11 +4,11 @@ import io
 import re
 from typing import BinaryIO
 
+from ringback.domain.basics.errors import Invalid, TooLarge
 from ringback.domain.contact_files.delimited import DelimitedText
 from ringback.domain.contact_files.limits import MAX_FILE_BYTES, MEGABYTE
 from ringback.domain.contact_files.options import ReadOptions
 from ringback.domain.contact_files.rows import Table
-from ringback.domain.errors import Invalid, TooLarge
 
 _OTHER_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old .xls workbook, or one that is locked with a password",

@@ -4,11 +4,11 @@ from collections import Counter
 from itertools import islice
 from typing import NamedTuple
 
+from ringback.domain.basics.errors import Invalid
 from ringback.domain.contact_files.headings import MeansPhone, find_column, listed, means_phone, snake_case
 from ringback.domain.contact_files.limits import SAMPLE_ROWS
 from ringback.domain.contact_files.rows import Table
-from ringback.domain.errors import Invalid
-from ringback.domain.number_spelling import BadNumber, dialled_digits, looks_like_number
+from ringback.domain.numbers.number_spelling import BadNumber, dialled_digits, looks_like_number
 
 _MOST_TITLE_ROWS = 50
 _WIDEST_TABLE = 1000

@@ -3,12 +3,12 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from ringback.domain.basics.errors import Invalid
 from ringback.domain.contact_files import headings
 from ringback.domain.contact_files.header import Header, find_header, sample_of, with_placeholders
 from ringback.domain.contact_files.limits import MAX_VARIABLES
 from ringback.domain.contact_files.options import ReadOptions
 from ringback.domain.contact_files.rows import Table
-from ringback.domain.errors import Invalid
 
 Variables = list[tuple[str, int]]
 

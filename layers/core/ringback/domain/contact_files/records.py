@@ -8,7 +8,7 @@ from ringback.domain.contact_files.contact_list import ContactList, why_too_larg
 from ringback.domain.contact_files.limits import MAX_VARIABLES
 from ringback.domain.contact_files.options import ReadOptions
 from ringback.domain.contact_files.rows import ContactRow, RejectedRow
-from ringback.domain.phone_numbers import BadNumber
+from ringback.domain.numbers.phone_numbers import BadNumber
 
 _OWN_FIELDS = ("phone_number", "name", "timezone")
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")

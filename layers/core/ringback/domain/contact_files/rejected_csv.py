@@ -4,8 +4,8 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
+from ringback.domain.basics.spreadsheet import as_text
 from ringback.domain.contact_files.rows import RejectedRow
-from ringback.domain.spreadsheet import as_text
 
 
 def rejected_csv_header(header: Sequence[str]) -> bytes:

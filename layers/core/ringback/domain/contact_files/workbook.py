@@ -7,12 +7,12 @@ from typing import BinaryIO
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from ringback.domain.basics.errors import Invalid, RingbackError
 from ringback.domain.contact_files.header import find_header, sample_of
 from ringback.domain.contact_files.headings import listed
 from ringback.domain.contact_files.options import ReadOptions
 from ringback.domain.contact_files.rows import TableRow
 from ringback.domain.contact_files.workbook_size import check_workbook_size
-from ringback.domain.errors import Invalid, RingbackError
 
 
 class Sheet:

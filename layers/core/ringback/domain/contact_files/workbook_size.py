@@ -10,8 +10,8 @@ from array import array
 from collections.abc import Iterator
 from typing import BinaryIO
 
+from ringback.domain.basics.errors import Invalid, TooLarge
 from ringback.domain.contact_files.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, MEGABYTE
-from ringback.domain.errors import Invalid, TooLarge
 
 _MOST_PARTS = 2000
 _LONGEST_ROW_BYTES = 16 * MEGABYTE

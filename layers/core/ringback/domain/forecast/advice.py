@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from ringback.domain.campaign_settings import CampaignSettings
+from ringback.domain.basics.records import Part
+from ringback.domain.basics.times import local_text
+from ringback.domain.campaigns.campaign_settings import CampaignSettings
+from ringback.domain.checks.wallet import Wallet
 from ringback.domain.forecast.crowd import Party
 from ringback.domain.forecast.opening_hours import NIGHT_BEGINS, NIGHT_ENDS, people_open_to_night_calls
 from ringback.domain.forecast.pace import Pace
 from ringback.domain.forecast.projection import NOBODY, Projection
-from ringback.domain.records import Part
-from ringback.domain.times import local_text
-from ringback.domain.wallet import Wallet
 
 Code = Literal[
     "time_runs_out",

@@ -4,10 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field
 
-from ringback.domain.figures import Figures
-from ringback.domain.inputs import Input, form
-from ringback.domain.outcomes import PICKED_UP, Outcome
-from ringback.domain.telephony import MAX_CALL_SECONDS, RING_SECONDS
+from ringback.domain.basics.inputs import Input, form
+from ringback.domain.calls.outcomes import PICKED_UP, Outcome
+from ringback.domain.calls.telephony import MAX_CALL_SECONDS, RING_SECONDS
+from ringback.domain.figures.figures import Figures
 
 _ROUNDING = 0.005
 # A busy signal or a refusal comes back almost at once.

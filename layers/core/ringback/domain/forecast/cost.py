@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import Field
 
+from ringback.domain.basics.records import Part
 from ringback.domain.forecast.assumptions import Assumptions
-from ringback.domain.records import Part
 
 
 class CostItem(Part):

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from ringback.domain.call_history import CallHistory, PastDial
-from ringback.domain.campaign import Campaign
-from ringback.domain.contact import Contact
-from ringback.domain.hours import Hours
-from ringback.domain.outcomes import LIVE, AttemptKind
-from ringback.domain.screening import held_by_caps, hours_for
+from ringback.domain.calls.outcomes import LIVE, AttemptKind
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.checks.call_history import CallHistory, PastDial
+from ringback.domain.checks.screening import held_by_caps, hours_for
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.hours.opening_hours import Hours
 
 SAMPLE_SIZE = 1000
 

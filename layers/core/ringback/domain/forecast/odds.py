@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
-from ringback.domain.campaign_settings import CampaignConfig
+from ringback.domain.basics.times import MINUTE
+from ringback.domain.calls.outcomes import PICKED_UP, Outcome
+from ringback.domain.campaigns.campaign_settings import CampaignConfig
 from ringback.domain.forecast.assumptions import Assumptions
-from ringback.domain.outcomes import PICKED_UP, Outcome
-from ringback.domain.times import MINUTE
 
 # The last call to end tends to be one of the longer ones.
 _LAST_CALL_EXTRA = 0.25

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import takewhile
 
+from ringback.domain.basics.times import DAY, HOUR
 from ringback.domain.forecast.crowd import Party
-from ringback.domain.hours import Hours, Opening, next_opening, openings
-from ringback.domain.recipient_zones import zones_of
-from ringback.domain.times import DAY, HOUR
+from ringback.domain.hours.opening_hours import Hours, Opening, next_opening, openings
+from ringback.domain.numbers.recipient_zones import zones_of
 
 NIGHT_BEGINS, NIGHT_ENDS = 21, 8
 

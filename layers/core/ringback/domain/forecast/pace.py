@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, Self
 
-from ringback.domain.campaign_settings import CampaignSettings
+from ringback.domain.campaigns.campaign_settings import CampaignSettings
 from ringback.domain.forecast.odds import Odds
-from ringback.domain.pacing import SOONEST
+from ringback.domain.pacing.dial_plan import SOONEST
 
 # Besides its call, a slot is taken `SOONEST` ahead of the dial, and stays counted as released a second after.
 _SLOT_OVERHEAD_SECONDS = SOONEST + 1

@@ -10,15 +10,15 @@ from itertools import count
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from ringback.domain.campaign import Campaign
+from ringback.domain.basics.times import DAY
+from ringback.domain.calls.outcomes import LIVE, AttemptKind
+from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.forecast.crowd import Party
 from ringback.domain.forecast.odds import Odds
 from ringback.domain.forecast.pace import Pace, Throttle
-from ringback.domain.hours import next_opening
-from ringback.domain.outcomes import LIVE, AttemptKind
-from ringback.domain.pacer import Pacer
-from ringback.domain.pacing import SOONEST
-from ringback.domain.times import DAY
+from ringback.domain.hours.opening_hours import next_opening
+from ringback.domain.pacing.dial_plan import SOONEST
+from ringback.domain.pacing.pacer_state import Pacer
 
 HORIZON_SECONDS = 366 * DAY
 # With fewer people than this expected to be left, the run is more likely over than not.

@@ -5,9 +5,13 @@ from datetime import date, timedelta
 
 from pydantic import Field
 
-from ringback.domain.campaign import Campaign
-from ringback.domain.errors import WrongState
-from ringback.domain.figures import Figures
+from ringback.domain.basics.errors import WrongState
+from ringback.domain.basics.records import Part
+from ringback.domain.basics.times import Moment
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.notice import media_of
+from ringback.domain.checks.wallet import Wallet
+from ringback.domain.figures.figures import Figures
 from ringback.domain.forecast.advice import Caution, cautions
 from ringback.domain.forecast.assumptions import Assumptions
 from ringback.domain.forecast.cost import Cost
@@ -16,11 +20,7 @@ from ringback.domain.forecast.odds import Odds
 from ringback.domain.forecast.opening_hours import open_seconds
 from ringback.domain.forecast.pace import Bound, Pace
 from ringback.domain.forecast.projection import Ending, Projection, project
-from ringback.domain.hours import next_opening
-from ringback.domain.notice import media_of
-from ringback.domain.records import Part
-from ringback.domain.times import Moment
-from ringback.domain.wallet import Wallet
+from ringback.domain.hours.opening_hours import next_opening
 
 
 class DayAhead(Part):

@@ -1,0 +1,1 @@
+"""Routes that make, steer and forecast campaigns."""

@@ -1,0 +1,1 @@
+"""Routes that add contacts to a campaign and read them."""

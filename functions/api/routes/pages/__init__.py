@@ -1,0 +1,1 @@
+"""Routes that serve pages to a browser."""

@@ -1,0 +1,1 @@
+"""Routes for what came of the calls: agents' results, figures and reports."""

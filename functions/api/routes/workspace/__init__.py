@@ -1,0 +1,1 @@
+"""Routes for what a workspace keeps apart from its campaigns."""

@@ -1,0 +1,93 @@
+"""Connections, and the carriers that they may name."""
+
+from dataclasses import asdict
+from typing import Self
+
+from pydantic import Field
+
+from ringback.domain.basics.times import Moment
+from ringback.domain.connections.connection import Connection
+from ringback.domain.connections.connection_settings import ConnectionChange, NewConnection
+from ringback.services.basics import links
+from ringback.services.connections import manage_connections
+from ringback.services.connections.manage_connections import find_connection
+
+from ...web.paging import Page, Paging
+from ...web.replies import Reply
+from ...web.request import Request
+from ...web.routing import Router
+
+router = Router("/api/v1", "Connections")
+
+
+class ConnectionReply(Reply):
+    connection_id: str
+    carrier: str
+    phone_numbers: list[str]
+    max_calls_per_second: float
+    base_url: str | None
+    inbound_sms_url: str = Field(description="Give the carrier this for incoming texts, so STOP is heard.")
+    created_at: Moment
+    updated_at: Moment
+
+    @classmethod
+    def of(cls, request: Request, connection: Connection) -> Self:
+        return cls(**dict(connection), inbound_sms_url=links.inbound_sms_url(request.rt.settings, connection))
+
+
+class CarrierReply(Reply):
+    carrier: str
+    calls_per_second: float
+    required_credentials: list[str]
+    optional_credentials: list[str]
+    detects_machines: bool
+    runs_assistants: bool
+    ends_by_result: bool
+
+
+@router.post("/connections", status=201)
+def create_connection(request: Request, body: NewConnection) -> ConnectionReply:
+    """Create a connection"""
+    return ConnectionReply.of(
+        request, manage_connections.create_connection(request.rt, request.workspace, body)
+    )
+
+
+@router.get("/connections")
+def list_connections(request: Request, query: Paging) -> Page[ConnectionReply]:
+    """List connections"""
+    found = manage_connections.list_connections(request.rt, request.workspace)
+    return Page[ConnectionReply].newest_first(
+        (ConnectionReply.of(request, it) for it in found), query, lambda it: (it.created_at, it.connection_id)
+    )
+
+
+@router.get("/connections/{connection_id}")
+def read_connection(request: Request, connection_id: str) -> ConnectionReply:
+    """Read a connection"""
+    return ConnectionReply.of(request, find_connection(request.rt, request.workspace, connection_id))
+
+
+@router.patch("/connections/{connection_id}")
+def edit_connection(request: Request, connection_id: str, body: ConnectionChange) -> ConnectionReply:
+    """Change a connection
+
+    Credentials that are left out stay as they are, and one that is null is removed.
+    """
+    connection = find_connection(request.rt, request.workspace, connection_id)
+    return ConnectionReply.of(request, manage_connections.edit_connection(request.rt, connection, body))
+
+
+@router.delete("/connections/{connection_id}")
+def delete_connection(request: Request, connection_id: str) -> None:
+    """Delete a connection that is not in use"""
+    connection = find_connection(request.rt, request.workspace, connection_id)
+    manage_connections.delete_connection(request.rt, connection)
+
+
+@router.get("/carriers")
+def list_carriers(request: Request) -> Page[CarrierReply]:
+    """List the carriers, with what each needs and can do"""
+    registry = request.rt.carriers
+    carriers = [CarrierReply(carrier=name, **asdict(registry.traits(name))) for name in registry.names]
+    return Page[CarrierReply](items=carriers, next_cursor=None)

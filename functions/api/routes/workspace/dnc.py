@@ -1,0 +1,125 @@
+"""The workspace's do-not-call list."""
+
+from io import BytesIO
+from typing import Annotated
+
+from pydantic import Field
+
+from ringback.domain.basics.errors import Invalid, NotFound, TooLarge
+from ringback.domain.basics.inputs import Input, parse
+from ringback.domain.basics.refs import contact_id_of
+from ringback.domain.basics.times import Moment
+from ringback.domain.campaigns.campaign_settings import Region
+from ringback.domain.checks.do_not_call import DoNotCall, Source
+from ringback.domain.contact_files import ContactFile, ContactRow, RejectedRow
+from ringback.domain.numbers.phone_numbers import BadNumber, spelling_to_e164
+from ringback.services.checks.manage_dnc import MAX_NUMBERS, add_numbers, list_numbers
+
+from ...web.errors import TryAgain
+from ...web.forms import read_upload
+from ...web.paging import Page, ShardPaging
+from ...web.replies import JSON, Reply
+from ...web.request import Query, Request
+from ...web.routing import Router
+from ..contacts.cohorts import FILE_BODIES, FileQuery
+
+router = Router("/api/v1/dnc", "Do-not-call list")
+
+_MOST_REFUSALS_SHOWN = 1000
+
+
+class Numbers(Input):
+    phone_numbers: list[Annotated[str, Field(max_length=100)]] = Field(min_length=1, max_length=10_000)
+    default_region: Region | None = None
+
+
+class RegionQuery(Query):
+    default_region: Region | None = None
+
+
+class Refusal(Reply):
+    row: int
+    reason: str
+
+
+class Added(Reply):
+    added: int
+    already_listed: int
+    skipped: int = Field(description="Rows of a file that gave no number, or repeated one.")
+    rejected: list[Refusal] = Field(description=f"The first {_MOST_REFUSALS_SHOWN} of those.")
+
+
+class ListedNumber(Reply):
+    phone_number: str
+    source: Source
+    added_at: Moment
+
+
+@router.post(status=201, takes={JSON: Numbers, **FILE_BODIES}, reads_query=FileQuery)
+def add(request: Request) -> Added:
+    """Add numbers, as JSON or as a CSV or .xlsx file"""
+    is_json = request.media_type == JSON or request.body.lstrip().startswith(b"{")
+    numbers, refused = (_read_json(request), []) if is_json else _read_file(request)
+    added, left = add_numbers(request.rt, request.workspace, numbers, "api" if is_json else "file")
+    if left:
+        raise TryAgain(f"Time ran out with {left} of {len(numbers)} numbers to go. Send the same list again.")
+    rejected = [Refusal(row=it.row, reason=it.reason) for it in refused[:_MOST_REFUSALS_SHOWN]]
+    return Added(added=added, already_listed=len(numbers) - added, skipped=len(refused), rejected=rejected)
+
+
+@router.get()
+def list_all(request: Request, query: ShardPaging) -> Page[ListedNumber]:
+    """List the numbers"""
+    entries, cursor = list_numbers(request.rt, request.workspace, cursor=query.cursor, limit=query.limit)
+    entries.sort(key=lambda entry: entry.added_at, reverse=True)
+    return Page[ListedNumber](items=[ListedNumber(**dict(entry)) for entry in entries], next_cursor=cursor)
+
+
+@router.get("/{number}")
+def read(request: Request, number: str, query: RegionQuery) -> ListedNumber:
+    """Look a number up"""
+    return ListedNumber(**dict(_entry(request, number, query)))
+
+
+@router.delete("/{number}")
+def remove(request: Request, number: str, query: RegionQuery) -> None:
+    """Take a number off the list"""
+    request.rt.store.erase([_entry(request, number, query).key])
+
+
+def _read_json(request: Request) -> list[str]:
+    body = parse(Numbers, request.json())
+    region = body.default_region or request.query(FileQuery).default_region
+    numbers = (_e164(f"phone_numbers.{index}", it, region) for index, it in enumerate(body.phone_numbers))
+    return list(dict.fromkeys(numbers))
+
+
+def _read_file(request: Request) -> tuple[list[str], list[RejectedRow]]:
+    content, options = read_upload(request, FileQuery)
+    file = ContactFile(BytesIO(content), options.for_reader(any_number=True))
+    numbers, refused = [], []
+    for row in file:
+        if isinstance(row, ContactRow):
+            numbers.append(row.phone_number)
+        else:
+            refused.append(row)
+        if len(numbers) + len(refused) > MAX_NUMBERS:
+            raise TooLarge(f"Nothing was added: a file may have {MAX_NUMBERS:,} rows. Send it in parts.")
+    if not numbers:
+        raise Invalid.field("file", file.why_empty())
+    return numbers, refused
+
+
+def _entry(request: Request, spelling: str, query: RegionQuery) -> DoNotCall:
+    number = _e164("number", spelling, query.default_region)
+    key = DoNotCall.key_for(request.workspace, contact_id_of(request.workspace, number))
+    if entry := request.rt.store.get(key):
+        return entry
+    raise NotFound(f"{number} is not on the do-not-call list.")
+
+
+def _e164(field: str, spelling: str, region: str | None) -> str:
+    try:
+        return spelling_to_e164(spelling, region)
+    except BadNumber as error:
+        raise Invalid.field(field, str(error)) from None

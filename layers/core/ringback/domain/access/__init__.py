@@ -1,0 +1,1 @@
+"""Who may use the API: workspaces, their keys, and requests that must not run twice."""

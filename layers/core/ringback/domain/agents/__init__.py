@@ -1,0 +1,1 @@
+"""Agents: what happens, and what is said, once someone picks up."""

@@ -1,0 +1,48 @@
+"""Whom a batch was to dial, and the carrier's ids for them. It is read only if a call goes silent."""
+
+from typing import ClassVar
+
+from ringback.domain.basics.records import Key, Record
+from ringback.domain.basics.refs import RunRef
+from ringback.domain.basics.times import DAY
+
+# A workspace's receipts are filed by when their batch was dialled, in spans this long.
+_SPAN_SECONDS = 20
+
+
+def new_batch_id(turn_id: str, number: int, at: float) -> str:
+    return f"{turn_id}{number:x}@{int(at // _SPAN_SECONDS):x}"
+
+
+class Receipts(Record):
+    kind: ClassVar[str] = "receipts"
+
+    run: RunRef
+    batch_id: str
+    contact_ids: list[str] = []  # Saved before the dials, since the dialer may not live to save the rest.
+    call_ids: dict[str, str | None] = {}  # By contact, of the dials that the carrier took.
+
+    @staticmethod
+    def key_for(workspace: str, batch_id: str) -> Key["Receipts"]:
+        return Key(Receipts, _partition(workspace, _span_of(batch_id)), batch_id)
+
+    @staticmethod
+    def partitions_around(workspace: str, batch_id: str) -> list[str]:
+        """They cover every call that a search at the carrier could take for one of this batch."""
+        return [_partition(workspace, _span_of(batch_id) + step) for step in range(-1, 4)]
+
+    @property
+    def key(self) -> Key["Receipts"]:
+        return self.key_for(self.run.workspace, self.batch_id)
+
+    @property
+    def expires_at(self) -> float:
+        return _span_of(self.batch_id) * _SPAN_SECONDS + 7 * DAY
+
+
+def _span_of(batch_id: str) -> int:
+    return int(batch_id.rpartition("@")[2], 16)
+
+
+def _partition(workspace: str, span: int) -> str:
+    return f"receipts#{workspace}#{span:x}"

@@ -1,0 +1,65 @@
+"""The agent and connections that a campaign names, as they stand now."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from ringback.domain.agents.agent import Agent
+from ringback.domain.calls.telephony import Channel
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.campaign_settings import ConnectionShare
+from ringback.domain.connections.connection import Connection
+from ringback.domain.hours.opening_hours import next_opening
+
+
+@dataclass(frozen=True, slots=True)
+class Setup:
+    campaign: Campaign
+    agent: Agent | None
+    connections: Mapping[str, Connection]
+    runs_assistants: Callable[[str], bool]  # Whether a carrier can run a Telnyx assistant.
+
+    def callers(self, share: ConnectionShare) -> list[str]:
+        owned = self.connections[share.connection_id].phone_numbers
+        wanted = owned if share.phone_numbers is None else share.phone_numbers
+        return [number for number in dict.fromkeys(wanted) if number in owned]
+
+    def obstacle(self, now: float) -> str | None:
+        """Why the campaign cannot dial at all, in words for the user."""
+        return self._agent_obstacle() or self._connection_obstacle() or self._settings_obstacle(now)
+
+    def _agent_obstacle(self) -> str | None:
+        settings, event = self.campaign.settings, self.campaign.event
+        if settings.agent_id is None:
+            return "The campaign has no agent: set agent_id."
+        if self.agent is None:
+            version = f" at version {settings.agent_version}" if settings.agent_version else ""
+            return f"The agent {settings.agent_id} does not exist{version}."
+        if event and event.channel is Channel.TEXT:
+            return None
+        if lacking := self.campaign.run.contents.lacks(self.agent.settings.variables):
+            who = "dynamic_variables lacks" if event else "contacts lack"
+            return f"The agent {settings.agent_id} says a variable that {who}: {', '.join(lacking)}."
+        for name, connection in sorted(self.connections.items()):
+            if self.agent.settings.telnyx_assistant_id and not self.runs_assistants(connection.carrier):
+                return f"A Telnyx assistant cannot take calls on the connection {name}."
+        return None
+
+    def _connection_obstacle(self) -> str | None:
+        if not self.campaign.settings.connections:
+            return "The campaign has no caller number: set connections."
+        for share in self.campaign.settings.connections:
+            if share.connection_id not in self.connections:
+                return f"There is no caller number: the connection {share.connection_id} does not exist."
+            if not self.callers(share):
+                return f"The campaign has no caller number on the connection {share.connection_id}."
+        return None
+
+    def _settings_obstacle(self, now: float) -> str | None:
+        config = self.campaign.settings.config
+        if config.concurrency_limit == 0:
+            return "The concurrency_limit is 0, so no call could be placed."
+        if not config.time_window.is_whole:
+            return "The time_window is not whole: it needs a start, an end and at least one day."
+        if next_opening(self.campaign.shared_hours, now) is None:
+            return "The time_window never opens: its holidays cover all of its days."
+        return None

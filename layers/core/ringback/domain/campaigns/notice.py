@@ -1,0 +1,87 @@
+"""Something that must reach a person or their system, by email, webhook or both."""
+
+from enum import StrEnum
+from typing import Literal
+
+from ringback.domain.basics.records import Part
+from ringback.domain.campaigns.campaign_settings import Escalation
+
+Medium = Literal["email", "webhook"]
+
+# Longer than the function that sends can live, so two senders never overlap.
+LEASE_SECONDS = 90
+_GRACE_SECONDS = 60
+_FIRST_PAUSE_SECONDS = 10
+_LONGEST_PAUSE_SECONDS = 900
+
+
+class SendStatus(StrEnum):
+    PENDING = "pending"
+    SENT = "sent"
+    FAILED = "failed"
+
+
+class Send(Part):
+    status: SendStatus = SendStatus.PENDING
+    tries: int = 0
+    at: float | None = None
+    detail: str | None = None
+
+
+class Notice(Part):
+    raised_at: float
+    sends: dict[Medium, Send]
+    # When it should next be tried, or the sender's lease ends. `None` once nothing is pending.
+    due_at: float | None
+    sender: str | None = None
+    is_new: bool = False
+    # Whether any medium ever took it. A resend that fails does not undo that.
+    accepted: bool = False
+
+    @classmethod
+    def by(cls, media: list[Medium], now: float) -> "Notice":
+        return cls(raised_at=now, sends={medium: Send() for medium in media}, due_at=now, is_new=True)
+
+    @classmethod
+    def to(cls, escalation: Escalation, now: float) -> "Notice | None":
+        return cls.by(media_of(escalation), now) if escalation.is_on else None
+
+    @property
+    def pending(self) -> list[Medium]:
+        return [medium for medium, send in self.sends.items() if send.status is SendStatus.PENDING]
+
+    @property
+    def deadline(self) -> float | None:
+        return None if self.due_at is None else self.due_at + _GRACE_SECONDS
+
+    def claim(self, sender: str, now: float) -> None:
+        if self.due_at is not None and (self.is_new or self.due_at <= now):
+            self.sender, self.due_at, self.is_new = sender, now + LEASE_SECONDS, False
+
+    def is_under_way(self, now: float) -> bool:
+        return self.is_new or (self.sender is not None and (self.due_at or 0) > now)
+
+    def record(self, sender: str, tried: dict[Medium, Send], now: float) -> None:
+        """Keeps the results so far, and gives up the lease once every medium has been tried."""
+        if self.sender != sender:
+            return
+        self.sends.update(tried)
+        self.accepted |= any(send.status is SendStatus.SENT for send in tried.values())
+        if all(medium in tried for medium in self.pending):
+            tries = max((self.sends[medium].tries for medium in self.pending), default=None)
+            self.sender, self.due_at = None, None if tries is None else now + _pause_after(tries)
+
+    def reopen(self, media: list[Medium], now: float) -> None:
+        """Sends again by whatever has not got through, or by everything if it all did."""
+        unsent = [m for m in media if m not in self.sends or self.sends[m].status is not SendStatus.SENT]
+        self.sends.update({medium: Send() for medium in unsent or media})
+        self.sender, self.due_at, self.is_new = None, now, True
+
+
+def media_of(escalation: Escalation) -> list[Medium]:
+    addresses: dict[Medium, str | None] = {"email": escalation.email, "webhook": escalation.webhook_url}
+    return [medium for medium, address in addresses.items() if address and escalation.is_on]
+
+
+def _pause_after(tries: int) -> int:
+    return min(_FIRST_PAUSE_SECONDS << min(max(tries - 1, 0), 10), _LONGEST_PAUSE_SECONDS)

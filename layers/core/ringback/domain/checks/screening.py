@@ -1,0 +1,146 @@
+"""The checks before a dial. The pacer runs them to save its slots, and the dialer again to be sure."""
+
+import math
+from dataclasses import dataclass, replace
+
+from ringback.domain.basics.times import DAY, HOUR, MINUTE
+from ringback.domain.calls.outcomes import WAITING, AttemptKind, ContactStatus
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.campaign_settings import CampaignConfig
+from ringback.domain.checks.call_history import CallHistory
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.decisions import give_up
+from ringback.domain.hours.opening_hours import Hours, next_opening
+from ringback.domain.hours.presets import preset_for
+from ringback.domain.numbers.recipient_zones import zones_of
+
+_RULES = frozenset({"outside_window", "outside_recipient_hours", "frequency_cap", "recent_conversation"})
+_LONGEST_TURN = 30
+
+
+@dataclass(frozen=True)
+class Clear:
+    until: float
+
+
+@dataclass(frozen=True)
+class Wait:
+    until: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Suppress:
+    reason: str
+
+
+@dataclass(frozen=True)
+class GiveUp:
+    reason: str
+
+
+Verdict = Clear | Wait | Suppress | GiveUp
+
+
+def hours_for(config: CampaignConfig, phone_number: str, timezone: str | None) -> tuple[Hours, ...] | None:
+    """All the hours that a call to this person must keep. `None` if they need a zone and none is known."""
+    window, presets = config.time_window, config.compliance.presets
+    if not (window.recipient_local or presets):
+        return (window.hours_in(window.zone),)
+    if not (zones := (timezone,) if timezone else zones_of(phone_number)):
+        return None
+    own = [window.hours_in(zone) for zone in (zones if window.recipient_local else (window.zone,))]
+    rules = [preset_for(name, phone_number) for name in presets]
+    return (*own, *(Hours(zone, r.first_hour * HOUR, r.last_hour * HOUR) for r in rules for zone in zones))
+
+
+def screen(
+    contact: Contact, campaign: Campaign, at: float, *, listed: bool, history: CallHistory | None
+) -> Verdict:
+    """Whether a waiting contact may be dialled at this moment."""
+    if listed:
+        return Suppress("do_not_call")
+    if contact.next_kind is AttemptKind.RETRY and contact.count(AttemptKind.RETRY) >= len(
+        campaign.policy.delays
+    ):
+        return GiveUp("retries_exhausted")  # The ladder was shortened while it waited.
+    if wait := held_by_caps(contact, contact.next_kind, campaign, history, at):
+        return wait
+    verdict = _check_hours(contact, campaign, at)
+    if isinstance(verdict, Clear) and campaign.settings.end_at is not None:
+        return replace(verdict, until=min(verdict.until, campaign.settings.end_at))
+    return verdict
+
+
+def held_by_caps(
+    contact: Contact, kind: AttemptKind, campaign: Campaign, history: CallHistory | None, at: float
+) -> Wait | None:
+    compliance = campaign.settings.config.compliance
+    if not compliance.counts_calls:
+        return None
+    history = history or CallHistory(workspace=campaign.workspace, contact_id=contact.contact_id)
+    uncounted = [attempt.attempted_at for attempt in contact.attempts if not attempt.counted]
+    presets = [preset_for(name, contact.phone_number) for name in compliance.presets]
+    caps = [(cap.max_attempts, cap.per_hours) for cap in compliance.frequency_caps]
+    caps += [preset.cap for preset in presets if preset.cap]
+    waits = [Wait(history.free_at(*cap, uncounted), "frequency_cap") for cap in caps]
+    quiet_days = max((preset.quiet_days_after_conversation for preset in presets), default=0)
+    if quiet_days and kind is not AttemptKind.CALLBACK:
+        if history.talked_at is not None:
+            waits.append(Wait(history.talked_at + quiet_days * DAY, "recent_conversation"))
+        if history.may_be_talking(at):
+            waits.append(Wait(at + MINUTE, "on_another_call"))
+    return max((wait for wait in waits if wait.until > at), key=lambda wait: wait.until, default=None)
+
+
+def put_aside(contact: Contact, campaign: Campaign, verdict: Wait | Suppress | GiveUp, now: float) -> None:
+    match verdict:
+        case Wait(until, reason):
+            contact.wait(until, reason)
+        case Suppress(reason):
+            contact.end(ContactStatus.SUPPRESSED, reason)
+        case GiveUp(reason):
+            give_up(contact, campaign, reason, now)
+
+
+def is_ruled_out(contact: Contact, config: CampaignConfig, now: float) -> bool:
+    """Whether their zone is known, and yet the window and the presets leave no hour in it."""
+    hours = hours_for(config, contact.phone_number, contact.timezone)
+    has_one_zone = bool(contact.timezone) or len(zones_of(contact.phone_number)) == 1
+    return has_one_zone and hours is not None and next_opening(hours, now) is None
+
+
+def is_held_by_rules(contact: Contact) -> bool:
+    return contact.status in WAITING and contact.reason in _RULES
+
+
+def lift_hold(contact: Contact, now: float) -> None:
+    """A contact is put aside only within a turn of its own time, so a turn from now is never early."""
+    if is_held_by_rules(contact):
+        is_first = contact.status is ContactStatus.PENDING
+        contact.wait(0 if is_first else min(contact.due_at, now + _LONGEST_TURN), None)
+
+
+def expected_dial(contact: Contact, campaign: Campaign, now: float) -> tuple[float, str | None]:
+    """The soonest that a waiting contact could be rung, and why no sooner."""
+    at = max(contact.due_at, now, campaign.settings.start_at or 0)
+    verdict = _check_hours(contact, campaign, at)
+    if isinstance(verdict, Wait):
+        return verdict.until, verdict.reason
+    return (contact.due_at if 0 < contact.due_at <= now else at), contact.reason
+
+
+def _check_hours(contact: Contact, campaign: Campaign, at: float) -> Verdict:
+    if campaign.event:
+        return Clear(math.inf)
+    hours = hours_for(campaign.settings.config, contact.phone_number, contact.timezone)
+    if hours is None:
+        return GiveUp("time_zone_unknown")
+    opening = next_opening(hours, at)
+    if opening is None:
+        return GiveUp("no_time_suits_every_zone")
+    if opening.opens > at:
+        return Wait(
+            opening.opens, "outside_window" if hours == campaign.shared_hours else "outside_recipient_hours"
+        )
+    return Clear(opening.closes)

@@ -1,0 +1,1 @@
+"""Uploads of contacts, and lists that are waiting to be removed."""

@@ -1,0 +1,1 @@
+"""Connections: a carrier account and the numbers that it may call from."""

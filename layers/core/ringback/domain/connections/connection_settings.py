@@ -1,0 +1,35 @@
+"""What a user writes to create or change a connection."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from ringback.domain.basics.inputs import E164, Id, Input, Label, Url
+
+Callers = Annotated[list[E164], Field(max_length=500), AfterValidator(lambda it: list(dict.fromkeys(it)))]
+CallsPerSecond = Annotated[float, Field(ge=0.1, le=10_000)]
+Credential = Annotated[str, Field(max_length=2000)]
+
+
+class NewConnection(Input):
+    connection_id: Id | None = None
+    carrier: Label
+    phone_numbers: Callers = []
+    credentials: dict[Label, Credential] = Field(max_length=20, repr=False)
+    max_calls_per_second: CallsPerSecond | None = Field(
+        default=None, description="Defaults to the carrier's."
+    )
+    base_url: Url | None = None
+
+
+class ConnectionChange(Input):
+    connection_id: Id | None = None
+    carrier: Label | None = None
+    phone_numbers: Callers = []
+    credentials: dict[Label, Credential | None] = Field(default={}, max_length=20, repr=False)
+    max_calls_per_second: CallsPerSecond | None = None
+    base_url: Url | None = None
+
+    def laid_over(self, credentials: Mapping[str, str]) -> dict[str, str]:
+        return {name: it for name, it in {**credentials, **self.credentials}.items() if it is not None}

@@ -1,0 +1,1 @@
+"""A run's figures, and the words for what holds it back."""

@@ -1,0 +1,68 @@
+"""A campaign's calling hours, as the user writes them."""
+
+from datetime import date
+from typing import Annotated, Literal, get_args
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from ringback.domain.basics.inputs import Input, form
+from ringback.domain.basics.times import HOUR, MINUTE, ZoneName
+from ringback.domain.hours.opening_hours import Hours, public_holidays
+
+DayName = Literal["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+DAY_NAMES: tuple[DayName, ...] = get_args(DayName)
+
+
+def _check_holiday(entry: str) -> str:
+    try:
+        if entry[0].isdigit():
+            return date.fromisoformat(entry).isoformat()
+        public_holidays(entry.upper(), 2030)
+    except (ValueError, NotImplementedError):
+        raise ValueError("must be a date (2027-01-26) or a known country code (IN, US-CA)") from None
+    return entry.upper()
+
+
+Day = Annotated[
+    DayName, BeforeValidator(lambda value: value.capitalize() if isinstance(value, str) else value)
+]
+StartTime = Annotated[str, form(r"^([01][0-9]|2[0-3]):[0-5][0-9]$", "a time of day, such as 09:00")]
+EndTime = Annotated[
+    str, form(r"^(([01][0-9]|2[0-3]):[0-5][0-9]|24:00)$", "a time of day, such as 18:00, or 24:00")
+]
+Holiday = Annotated[
+    str,
+    form(r"^[A-Za-z0-9-]{2,10}$", "a date (2027-01-26) or a country code (IN, US-CA)"),
+    AfterValidator(_check_holiday),
+]
+
+
+def _seconds(clock: str) -> int:
+    return int(clock[:2]) * HOUR + int(clock[3:]) * MINUTE
+
+
+class TimeWindow(Input):
+    start: StartTime | None = "09:00"
+    end: EndTime | None = "18:00"
+    timezone: ZoneName | None = None
+    days: list[Day] = Field(default=list(DAY_NAMES), max_length=7)
+    recipient_local: bool = False
+    holidays: list[Holiday] = Field(default=[], max_length=200)
+
+    @property
+    def zone(self) -> str:
+        return self.timezone or "UTC"
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.start and self.end and self.days)
+
+    def hours_in(self, zone: str) -> Hours:
+        """A window that is not whole never opens."""
+        return Hours(
+            zone=zone,
+            start=_seconds(self.start or "00:00"),
+            end=_seconds(self.end or "24:00"),
+            weekdays=frozenset(map(DAY_NAMES.index, self.days if self.is_whole else ())),
+            holidays=frozenset(self.holidays),
+        )

@@ -1,0 +1,1 @@
+"""Phone numbers: how they are spelt, whether they can be rung, and which zones they lie in."""

@@ -1,0 +1,1 @@
+"""Giving each dial its moment, within the rates of its campaign and its connection."""

@@ -1,0 +1,62 @@
+"""The circuit breaker: how each of a run's connections has fared since its first recent error."""
+
+from collections.abc import Iterable, Sequence
+from typing import ClassVar, Literal
+
+from ringback.domain.basics.records import Key, Part, Record
+from ringback.domain.basics.refs import RunRef
+
+# A carrier can fail when it is asked to dial, or take every dial and then fail each call.
+Stage = Literal["dials", "calls"]
+
+RECENT = 25
+TRIPS_AT = 15
+_FIRST_REST_SECONDS = 300
+_LONGEST_REST_SECONDS = 3600
+
+
+class ConnectionHealth(Part):
+    # Newest last; "x" is an error and "." is not.
+    recent: dict[Stage, str] = {}
+    rests: int = 0
+    resting_until: float = 0
+
+
+class Health(Record):
+    kind: ClassVar[str] = "health"
+
+    run: RunRef
+    epoch: int = 0
+    connections: dict[str, ConnectionHealth] = {}
+
+    @staticmethod
+    def key_for(run: RunRef) -> Key["Health"]:
+        return Key(Health, f"run#{run.list_id}", "health")
+
+    @property
+    def key(self) -> Key["Health"]:
+        return self.key_for(self.run)
+
+    def resting(self, epoch: int, now: float) -> set[str]:
+        connections = self.connections if epoch == self.epoch else {}
+        return {name for name, health in connections.items() if health.resting_until > now}
+
+    def all_resting(self, connection_ids: Iterable[str], epoch: int, now: float) -> bool:
+        return self.resting(epoch, now).issuperset(connection_ids)
+
+    def note(self, connection_id: str, stage: Stage, errors: Sequence[bool], epoch: int, now: float) -> None:
+        """Leaves the record as it is while all goes well, so a healthy dial costs no write."""
+        if epoch > self.epoch and (any(errors) or self.connections):
+            self.epoch, self.connections = epoch, {}  # A resume starts afresh.
+        if epoch < self.epoch or not (any(errors) or connection_id in self.connections):
+            return
+        health = self.connections.setdefault(connection_id, ConnectionHealth())
+        if health.resting_until > now:
+            return
+        recent = (health.recent.get(stage, "") + "".join("x" if error else "." for error in errors))[-RECENT:]
+        health.recent[stage] = recent.lstrip(".")
+        if recent.count("x") >= TRIPS_AT:
+            health.resting_until = now + min(
+                _FIRST_REST_SECONDS << min(health.rests, 4), _LONGEST_REST_SECONDS
+            )
+            health.recent, health.rests = {}, health.rests + 1

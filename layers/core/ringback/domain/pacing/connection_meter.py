@@ -1,0 +1,75 @@
+"""A connection's rate, shared among campaigns: each books its dials here before it releases them."""
+
+import math
+from bisect import bisect_left, bisect_right, insort
+from itertools import accumulate, pairwise
+from typing import ClassVar, NamedTuple
+
+from pydantic import field_serializer, field_validator
+
+from ringback.domain.basics.records import Key, Record
+
+_MICROS = 1_000_000
+# Or rounding would make a campaign at the very rate collide with itself.
+_PLAY = 3
+# Twice this and a dial's tolerance come to less than a second, so no 10 s holds 11 s of the rate.
+STRAY = 0.14
+
+
+class Booking(NamedTuple):
+    moment: int
+    dial_at: float
+
+
+class Meter(Record):
+    kind: ClassVar[str] = "meter"
+
+    workspace: str
+    connection_id: str
+    booked: list[int] = []  # Microseconds, ascending; stored as gaps, which compress to almost nothing.
+
+    @staticmethod
+    def key_for(workspace: str, connection_id: str) -> Key["Meter"]:
+        return Key(Meter, f"meter#{workspace}#{connection_id}", "meter")
+
+    @property
+    def key(self) -> Key["Meter"]:
+        return self.key_for(self.workspace, self.connection_id)
+
+    @field_serializer("booked")
+    def _as_gaps(self, booked: list[int]) -> list[int]:
+        return [later - earlier for earlier, later in pairwise([0, *booked])]
+
+    @field_validator("booked")
+    @classmethod
+    def _from_gaps(cls, gaps: list[int]) -> list[int]:
+        return list(accumulate(gaps))
+
+    def first_free(self, at: float, rate: float) -> Booking:
+        """The first booking that is a whole interval from every other and lets a dial go at `at`, or later.
+
+        Where the rate allows, bookings keep to a grid, or the gaps between one campaign's would be too
+        narrow for another's. A dial may then stray a little from its booking.
+        """
+        stray = STRAY if 1 / rate <= 2 * STRAY else 0
+        interval = _MICROS / rate
+
+        def from_(moment: float) -> int:
+            return round(math.ceil((moment - _PLAY) / interval) * interval if stray else moment)
+
+        moment = from_((at - stray) * _MICROS)
+        index = bisect_right(self.booked, moment - interval + _PLAY)
+        while index < len(self.booked) and self.booked[index] < moment + interval - _PLAY:
+            moment = from_(self.booked[index] + interval)
+            index += 1
+        return Booking(moment, max(at, moment / _MICROS - stray))
+
+    def is_free(self, moment: int, rate: float) -> bool:
+        reach = _MICROS / rate - _PLAY
+        return bisect_right(self.booked, moment - reach) == bisect_left(self.booked, moment + reach)
+
+    def book(self, moment: int) -> None:
+        insort(self.booked, moment)
+
+    def forget_before(self, at: float) -> None:
+        del self.booked[: bisect_left(self.booked, at * _MICROS)]

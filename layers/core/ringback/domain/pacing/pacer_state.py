@@ -1,0 +1,122 @@
+"""What a run's pacer remembers between turns. Saving it is the fence: of two pacers, one save wins."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import ClassVar
+
+from pydantic import Field
+
+from ringback.domain.basics.records import Key, Record
+from ringback.domain.basics.refs import RunRef
+from ringback.domain.basics.times import DAY
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.pacing.dial_plan import FRESH, SOONEST_BY_MISSES, TOLERANCE, Candidate, Plan, Rotation
+
+STALL_SECONDS = 30
+# Allows for the clocks of two functions disagreeing.
+_SKEW_SECONDS = 0.3
+
+
+class Holdup(StrEnum):
+    """What holds dialling back just now."""
+
+    NOT_STARTED = "not_started"
+    START_TIME = "start_time"
+    PAUSED = "paused"
+    OUTSIDE_WINDOW = "outside_window"
+    NOTHING_DUE = "nothing_due"
+    IMPORTING = "importing"
+    EARLIER_RUN = "earlier_run_finishing"
+    CONCURRENCY_LIMIT = "concurrency_limit"
+    CONNECTION_RATE = "connection_rate"
+    CONNECTION_RESTING = "connection_resting"
+    FUNDS = "funds"
+
+
+class Pacer(Record):
+    kind: ClassVar[str] = "pacer"
+
+    run: RunRef
+    shards: str = ""
+    turn: int = 0
+    wakes: int = 0  # How many of the campaign's it has answered.
+    cursor: float = 0
+    # How long dials take to get ready. The next turn begins that much sooner, and plans that much further.
+    planning_seconds: float = 0
+    misses: int = 0  # Turns in a row that found a released contact still waiting.
+    rotation: Rotation = Field(default_factory=Rotation)
+    # Contacts in the dial queue, with the moment after which their dial can no longer go out.
+    released: dict[str, float] = {}
+    # No fewer than the calls that are live or released. It saves counting them while the limit is far off.
+    slots_taken: int = 0
+
+    epoch: int = 0
+    first_dial_at: float | None = None
+    day_ends_at: float | None = None
+
+    holdup: Holdup | None = None
+    next_dial_at: float | None = None
+    wake_at: float | None = None
+    awake_since: float | None = None
+    emptied_at: float | None = None
+
+    # Of this turn alone.
+    lapsed: set[str] = Field(default_factory=set, exclude=True)
+    overslept: bool = Field(default=False, exclude=True)
+
+    @staticmethod
+    def key_for(run: RunRef) -> Key["Pacer"]:
+        return Key(Pacer, f"run#{run.list_id}", "pacer")
+
+    @property
+    def key(self) -> Key["Pacer"]:
+        return self.key_for(self.run)
+
+    @property
+    def deadline(self) -> float | None:
+        """The sweeper visits a waking pacer every minute, and a sleeping one only if it oversleeps."""
+        return self.awake_since or (None if self.wake_at is None else self.wake_at + STALL_SECONDS)
+
+    @property
+    def is_waiting(self) -> bool:
+        """For calls to end, or for a contact to come due."""
+        return not self.released and self.wake_at is not None
+
+    def is_stalled(self, now: float) -> bool:
+        return self.wake_at is not None and self.wake_at + STALL_SECONDS <= now
+
+    def begin_turn(self, campaign: Campaign, shards: str, now: float) -> None:
+        """`now` is a time after the campaign was read, and before any contact is."""
+        self.turn, self.shards, self.wakes = self.turn + 1, shards, campaign.wakes
+        self.holdup = self.next_dial_at = None
+        self.overslept = self.is_stalled(now)
+        self.lapsed = {contact_id for contact_id, until in self.released.items() if until <= now}
+        self.released = {contact_id: until for contact_id, until in self.released.items() if until > now}
+        if not campaign.is_dialling(self.run, self.epoch):
+            # What was released is void, but for dials whose dialer has already looked.
+            void_at = now + FRESH + _SKEW_SECONDS
+            self.released = {contact_id: min(until, void_at) for contact_id, until in self.released.items()}
+            self.cursor = min(self.cursor, void_at + 1 / campaign.settings.config.attempts_per_second)
+            self.epoch, self.first_dial_at, self.day_ends_at = campaign.epoch, None, None
+
+    def soonest(self, candidates: Iterable[Candidate]) -> float:
+        """How many seconds from now this turn's first dial may be."""
+        missed = any(candidate.contact_id in self.lapsed for candidate in candidates)
+        self.misses = self.misses + 1 if missed else 0
+        if self.overslept:
+            return min(SOONEST_BY_MISSES)
+        return SOONEST_BY_MISSES[self.misses % len(SOONEST_BY_MISSES)]
+
+    def release(self, plan: Plan) -> None:
+        self.cursor, self.rotation = plan.cursor, plan.rotation
+        self.slots_taken += len(plan.slots)
+        self.released.update({s.contact_id: round(s.at + TOLERANCE + _SKEW_SECONDS, 1) for s in plan.slots})
+
+    def dial_today(self, at: float, window_closes: float) -> None:
+        """A single day ends when the window closes; across zones, when the last does, within 24 hours."""
+        self.first_dial_at = self.first_dial_at or at
+        self.day_ends_at = min(max(self.day_ends_at or 0, window_closes), self.first_dial_at + DAY)
+
+    def end_turn(self, wake_at: float | None, *, is_busy: bool, now: float) -> None:
+        self.wake_at = wake_at
+        self.awake_since = (self.awake_since or now) if is_busy else None

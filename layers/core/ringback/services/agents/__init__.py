@@ -1,0 +1,1 @@
+"""Creating, changing and deleting agents, and finding the one that a campaign names."""

@@ -1,0 +1,12 @@
+"""Refuses a URL that users may not point the stack at, and names its field."""
+
+from ringback.domain.basics.errors import Invalid
+from ringback.domain.basics.urls import check_url
+from ringback.services.basics.runtime import Runtime
+
+
+def accept_url(rt: Runtime, field: str, url: str) -> None:
+    try:
+        check_url(url, rehearsal=rt.settings.rehearsal)
+    except ValueError as error:
+        raise Invalid.field(field, str(error)) from None

@@ -1,0 +1,104 @@
+"""Ports to the world outside AWS: users' URLs and carriers."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Protocol
+
+from ringback.domain.calls.telephony import (
+    Account,
+    Callback,
+    CallQuery,
+    CallReport,
+    DialRequest,
+    InboundText,
+    Markup,
+    Placement,
+    Speech,
+    TextRequest,
+)
+
+
+class HttpFailure(Exception):
+    """No usable answer. The message names the cause and holds no secret."""
+
+
+class NotSent(HttpFailure):
+    """The request surely never reached the server."""
+
+
+class UrlRefused(NotSent):
+    """The guard on outbound URLs would not let the request go."""
+
+
+class NoReply(HttpFailure):
+    """The server may have acted on the request."""
+
+
+class TooLate(Exception):
+    """A connection took so long to open that the request was not sent. It is no fault of the server's."""
+
+
+@dataclass(frozen=True, slots=True)
+class HttpReply:
+    status: int
+    body: bytes
+
+    @property
+    def ok(self) -> bool:
+        return 200 <= self.status < 300
+
+
+class Http(Protocol):
+    def request(
+        self, method: str, url: str, *, headers: Mapping[str, str], body: bytes | None = None, timeout: float
+    ) -> HttpReply:
+        """Sends once, follows no redirect, and gives up `timeout` seconds after it began."""
+
+    def sending_within(self, seconds: float) -> AbstractContextManager[None]:
+        """In the block, a request raises `TooLate` rather than send its first byte any later."""
+
+
+class CarrierUnavailable(Exception):
+    """The carrier could not be asked, so nothing was learnt."""
+
+
+class Carrier(Protocol):
+    def dial(self, request: DialRequest) -> Placement:
+        """Sends one request, never a second, and raises nothing but `TooLate`."""
+
+    def send_text(self, request: TextRequest) -> Placement: ...
+
+    def look_up(self, query: CallQuery) -> CallReport | None:
+        """Fetches by id, or else searches. `None` if there is no such call; raises `CarrierUnavailable`."""
+
+    def read_callback(self, callback: Callback) -> CallReport:
+        """Raises `Forbidden` unless the signature is right."""
+
+    def read_inbound_text(self, callback: Callback) -> InboundText | None:
+        """Raises `Forbidden` unless the signature is right. `None` for any other kind of event."""
+
+    def render(self, speech: Speech) -> Markup: ...
+
+
+@dataclass(frozen=True, slots=True)
+class CarrierTraits:
+    calls_per_second: float
+    required_credentials: tuple[str, ...]
+    optional_credentials: tuple[str, ...] = ()
+    detects_machines: bool = True
+    runs_assistants: bool = False
+    # An agent's result is the only word of how a call ended.
+    ends_by_result: bool = False
+
+
+class Carriers(Protocol):
+    @property
+    def names(self) -> Sequence[str]: ...
+
+    def traits(self, name: str) -> CarrierTraits: ...
+
+    def check(self, account: Account) -> None:
+        """Raises `Invalid`, naming the field, if the account cannot work. Makes no request."""
+
+    def connect(self, account: Account) -> Carrier: ...

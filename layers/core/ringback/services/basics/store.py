@@ -1,0 +1,201 @@
+"""Typed records over the table, with optimistic concurrency."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Generic, NamedTuple, TypeVar, cast
+
+from ringback.domain.basics.records import Key, Record
+from ringback.services.basics.aws_ports import (
+    MAX_BATCH_KEYS,
+    Conflict,
+    Row,
+    RowKey,
+    System,
+    Table,
+    Unavailable,
+)
+
+R = TypeVar("R", bound=Record)
+T = TypeVar("T")
+
+FORMAT = 1
+_TRIES = 4
+_CONFLICT_TRIES = 12
+
+
+class Page(NamedTuple, Generic[R]):
+    items: list[R]
+    cursor: str | None
+
+
+class Found:
+    """Records of any kinds, read together."""
+
+    def __init__(self, records: Iterable[Record]) -> None:
+        self._records: dict[Key[Any], Record] = {record.key: record for record in records}
+
+    def get(self, key: Key[R]) -> R | None:
+        return cast(R | None, self._records.get(key))
+
+    def all(self, model: type[R]) -> list[R]:
+        return [record for record in self._records.values() if isinstance(record, model)]
+
+
+def decode(row: Row) -> Record:
+    if row.format > FORMAT:
+        raise ValueError(f"a {row.kind} is stored in format {row.format}, newer than this release reads")
+    record = Record.by_kind[row.kind].model_validate_json(row.body)
+    record.revision = row.revision
+    return record
+
+
+def batches(items: Sequence[T], size: int) -> list[Sequence[T]]:
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def _row_key(key: Key[Any]) -> RowKey:
+    return RowKey(key.partition, key.sort)
+
+
+class Store:
+    def __init__(self, table: Table, system: System) -> None:
+        self._table = table
+        self._system = system
+
+    def get(self, key: Key[R]) -> R | None:
+        row = self._patiently(lambda: self._table.get(_row_key(key)))
+        return cast(R, decode(row)) if row else None
+
+    def get_many(self, keys: Iterable[Key[Any]]) -> Found:
+        return Found(self._read(list(dict.fromkeys(map(_row_key, keys)))))
+
+    def overdue(self, now: float) -> list[Record]:
+        """The index lags, so each record's own deadline has the last word."""
+        records = self._read(list(dict.fromkeys(self._patiently(lambda: self._table.overdue(now)))))
+        return [record for record in records if record.deadline is not None and record.deadline <= now]
+
+    def lane(self, partition: str, bounds: tuple[str, str], limit: int) -> list[tuple[str, str]]:
+        return self._patiently(lambda: self._table.lane(partition, *bounds, limit))
+
+    def count_lane(self, partition: str, bounds: tuple[str, str]) -> int:
+        return self._patiently(lambda: self._table.count_lane(partition, *bounds))
+
+    def page(
+        self,
+        model: type[R],
+        partition: str,
+        prefix: str = "",
+        *,
+        after: str | None = None,
+        limit: int = 1000,
+        tag: str | None = None,
+        descending: bool = False,
+    ) -> Page[R]:
+        rows, cursor = self._patiently(
+            lambda: self._table.page(
+                partition, prefix, after=after, limit=limit, tag=tag, descending=descending
+            )
+        )
+        return Page([cast(R, decode(row)) for row in rows if row.kind == model.kind], cursor)
+
+    def each(
+        self, model: type[R], partition: str, prefix: str = "", *, tag: str | None = None
+    ) -> Iterator[R]:
+        cursor = None
+        while True:
+            items, cursor = self.page(model, partition, prefix, after=cursor, tag=tag)
+            yield from items
+            if cursor is None:
+                return
+
+    def save(self, record: Record) -> None:
+        """Raises `Conflict` if the record changed since it was read, or is new and exists."""
+        row = self._encode(record)
+        self._patiently(lambda: self._table.put(row))
+        record.revision = row.revision
+
+    def insert(self, record: Record) -> bool:
+        """Saves a new record, unless its key is taken."""
+        try:
+            self.save(record)
+        except Conflict:
+            return False
+        return True
+
+    def insert_all(self, records: Sequence[Record]) -> None:
+        rows = [self._encode(record) for record in records]
+        self._patiently(lambda: self._table.insert_all(rows))
+        for record in records:
+            record.revision += 1
+
+    def change(self, record: R, mutate: Callable[[R], object]) -> R | None:
+        """Applies `mutate` and saves; after a conflict, again to the latest. `None` if the record is gone.
+
+        `mutate` must be safe to apply to its own result: the conflict may be with a write of ours
+        whose reply was lost. If it changes nothing, nothing is written.
+        """
+        for conflicts in range(_CONFLICT_TRIES):
+            before = record.to_json()
+            mutate(record)
+            if record.to_json() == before:
+                return record
+            try:
+                self.save(record)
+            except Conflict:
+                self._back_off(0.005 * conflicts**2)
+                if (latest := self.get(record.key)) is None:
+                    return None
+                record = latest
+            else:
+                return record
+        raise Unavailable(f"too many writers at once on a {record.kind}")
+
+    def update(self, key: Key[R], mutate: Callable[[R], object]) -> R | None:
+        record = self.get(key)
+        return record and self.change(record, mutate)
+
+    def upsert(self, new: R, mutate: Callable[[R], object]) -> R:
+        """Changes the stored record, or `new` if there is none."""
+        return self.change(self.get(new.key) or new, mutate) or new
+
+    def delete(self, record: Record) -> None:
+        """Raises `Conflict` if the record changed since it was read."""
+        self._patiently(lambda: self._table.delete(_row_key(record.key), record.revision))
+
+    def erase(self, keys: Iterable[Key[Any]]) -> None:
+        row_keys = list(dict.fromkeys(map(_row_key, keys)))
+        self._system.parallel(
+            lambda batch: self._patiently(lambda: self._table.delete_many(batch)), batches(row_keys, 25)
+        )
+
+    def _read(self, keys: Sequence[RowKey]) -> list[Record]:
+        pages = self._system.parallel(
+            lambda batch: self._patiently(lambda: self._table.get_many(batch)), batches(keys, MAX_BATCH_KEYS)
+        )
+        return [decode(row) for page in pages for row in page]
+
+    def _encode(self, record: Record) -> Row:
+        record.before_save(self._system.now())
+        return Row(
+            key=_row_key(record.key),
+            kind=record.kind,
+            format=FORMAT,
+            revision=record.revision + 1,
+            stamp=self._system.random_hex(12),
+            body=record.to_json(),
+            lane=record.lane,
+            deadline=record.deadline,
+            tag=record.tag,
+            has_new_notice=record.has_new_notice,
+            expires_at=record.expires_at,
+        )
+
+    def _patiently(self, request: Callable[[], T]) -> T:
+        for tries in range(_TRIES - 1):
+            try:
+                return request()
+            except Unavailable:
+                self._back_off(0.05 * 3**tries)
+        return request()
+
+    def _back_off(self, seconds: float) -> None:
+        self._system.sleep(seconds * (0.5 + int(self._system.random_hex(2), 16) / 256))

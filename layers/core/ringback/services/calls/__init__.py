@@ -1,0 +1,1 @@
+"""Placing calls, and recording what carriers and agents say about them."""

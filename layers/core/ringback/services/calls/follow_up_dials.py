@@ -1,0 +1,48 @@
+"""What a carrier's answers to one batch mean for the run: receipts, a pause, or the circuit breaker."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from ringback.domain.calls.dialled_batch import Receipts
+from ringback.domain.calls.telephony import Fault, Placed, Placement, Refused
+from ringback.domain.campaigns.campaign import Campaign, PauseReason
+from ringback.domain.pacing.circuit_breaker import TRIPS_AT, Health
+from ringback.domain.pacing.dial_plan import Slot
+from ringback.services.basics.runtime import Runtime
+from ringback.services.pacing.pause_itself import note_errors, pause_itself
+
+_CARRIER_ERRORS = frozenset({Fault.REJECTED, Fault.UNREACHABLE, Fault.UNCONFIRMED})
+
+
+@dataclass(slots=True)
+class FollowUp:
+    rt: Runtime
+    receipts: Receipts
+    campaign: Campaign
+    health: Health | None
+    placements: list[tuple[Slot, Placement]] = field(default_factory=list)
+    _errors: dict[str, list[bool]] = field(default_factory=lambda: defaultdict(list))
+
+    def note(self, slot: Slot, placement: Placement) -> None:
+        """Called by each dial's own thread."""
+        self.placements.append((slot, placement))
+        errors = self._errors[slot.connection_id]
+        is_error = isinstance(placement, Refused) and placement.fault in _CARRIER_ERRORS
+        errors.append(is_error)
+        if is_error and sum(errors) == TRIPS_AT:  # Other dialers should not have to wait for the rest.
+            note_errors(self.rt, self.campaign, None, "dials", {slot.connection_id: errors[:]})
+
+    def close(self) -> None:
+        rt, campaign = self.rt, self.campaign
+        call_ids = {slot.contact_id: it.call_id for slot, it in self.placements if isinstance(it, Placed)}
+        rt.store.change(self.receipts, lambda receipts: receipts.call_ids.update(call_ids))
+
+        refusals = [(slot, it) for slot, it in self.placements if isinstance(it, Refused)]
+        rt.metrics.count("DialFaults", len(refusals))
+        for slot, refusal in refusals:
+            if refusal.fault.pauses:
+                pause_itself(
+                    rt, campaign, PauseReason(refusal.fault), f"{slot.connection_id}: {refusal.detail}"
+                )
+                return
+        note_errors(rt, campaign, self.health, "dials", self._errors)

@@ -1,0 +1,166 @@
+"""Claims one contact, then dials it. No carrier's dial is idempotent, so the order is everything."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ringback.domain.agents.agent import Agent, fill
+from ringback.domain.calls.attempt import Attempt
+from ringback.domain.calls.telephony import (
+    CallReport,
+    Channel,
+    DialRequest,
+    Fault,
+    Hook,
+    Placement,
+    Refused,
+    TextRequest,
+)
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.checks.call_history import CallHistory
+from ringback.domain.checks.screening import Wait, held_by_caps
+from ringback.domain.connections.connection import Connection
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.messages import DialBatch
+from ringback.domain.pacing.dial_plan import TOLERANCE, Slot
+from ringback.services.basics import links
+from ringback.services.basics.aws_ports import Conflict, Unavailable
+from ringback.services.basics.logs import about, logger
+from ringback.services.basics.outbound_ports import Carrier, TooLate
+from ringback.services.basics.runtime import Runtime
+from ringback.services.calls.record_facts import record_report, withdraw_attempt
+
+# How long an unconfirmed dial's callback is waited for before the carrier is asked.
+_UNCONFIRMED_SECONDS = 60
+
+
+@dataclass(frozen=True, slots=True)
+class Dial:
+    rt: Runtime
+    batch: DialBatch
+    slot: Slot
+    campaign: Campaign
+    agent: Agent
+    connection: Connection
+    carrier: Carrier
+    allowed_until: float  # When the checks that cleared it stop holding.
+
+    @property
+    def is_on_time(self) -> bool:
+        return self.rt.now() < min(self.slot.at + TOLERANCE, self.allowed_until)
+
+    def place(self, contact: Contact) -> Placement | None:
+        """`None` if nothing went to the carrier."""
+        attempt, due_at, reason = self._new_attempt(contact), contact.due_at, contact.reason
+        request = self._request(contact, attempt)
+        contact.begin(attempt)
+        try:
+            self.rt.store.save(contact)
+            if wait := self._count_against_caps(contact, attempt):
+                due_at, reason = wait.until, wait.reason
+            may_go = wait is None
+        except (Conflict, Unavailable):
+            may_go = False  # The claim may have been written all the same.
+        placement = self._send(request) if may_go and self.is_on_time else None
+        if placement is None:
+            withdraw_attempt(self.rt, contact.ref, attempt, due_at, reason)
+            return None
+        fault = placement.fault if isinstance(placement, Refused) else None
+        logger.info("dialled", extra=about(contact.attempt_ref(attempt), fault=fault))
+        if isinstance(placement, Refused):
+            self._record_refusal(contact, attempt, placement, due_at, reason)
+        return placement
+
+    def _send(self, request: DialRequest | TextRequest) -> Placement | None:
+        with suppress(TooLate), self.rt.http.sending_within(self.allowed_until - self.rt.now()):
+            if isinstance(request, TextRequest):
+                return self.carrier.send_text(request)
+            return self.carrier.dial(request)
+        return None
+
+    @property
+    def _text(self) -> str | None:
+        event = self.campaign.event
+        return event.text if event and event.channel is Channel.TEXT else None
+
+    def _new_attempt(self, contact: Contact) -> Attempt:
+        traits, agent = self.rt.carriers.traits(self.connection.carrier), self.agent.settings
+        is_call = self._text is None
+        return Attempt(
+            number=len(contact.attempts) + 1,
+            kind=contact.next_kind,
+            token=self.rt.system.random_hex(32),
+            batch_id=self.batch.batch_id,
+            connection_id=self.slot.connection_id,
+            caller=self.slot.caller,
+            agent_id=self.agent.agent_id,
+            agent_version=self.agent.version,
+            attempted_at=self.rt.now(),
+            awaits_verdict=is_call
+            and traits.detects_machines
+            and self.campaign.settings.config.machine_detection,
+            awaits_result=is_call and agent.reports_results,
+            ends_by_result=traits.ends_by_result,
+            allows_callback=agent.allow_callbacks,
+            counted=self.batch.counts_calls,
+        )
+
+    def _request(self, contact: Contact, attempt: Attempt) -> DialRequest | TextRequest:
+        settings, agent, variables = self.rt.settings, self.agent.settings, contact.all_variables
+        ref = contact.attempt_ref(attempt)
+        hooks_url = links.hooks_url(settings, ref, attempt)
+        if self._text is not None:
+            return TextRequest(
+                attempt_id=ref.attempt_id,
+                token=attempt.token,
+                to=contact.phone_number,
+                sender=attempt.caller,
+                text=fill(self._text, variables, keep_unknown=True),
+                status_url=f"{hooks_url}/{Hook.STATUS}",
+                results_url=links.results_url(settings),
+            )
+        return DialRequest(
+            attempt_id=ref.attempt_id,
+            token=attempt.token,
+            to=contact.phone_number,
+            caller=attempt.caller,
+            hooks_url=hooks_url,
+            config_url=self.campaign.settings.config_url or links.config_url(settings),
+            results_url=links.results_url(settings),
+            agent_id=self.agent.agent_id,
+            variables=variables,
+            agent_url=agent.url,
+            assistant_id=agent.telnyx_assistant_id,
+            say=agent.say and fill(agent.say, variables),
+            detect_machine=self.campaign.settings.config.machine_detection,
+            leaves_voicemail=agent.voicemail_message is not None,
+        )
+
+    def _count_against_caps(self, contact: Contact, attempt: Attempt) -> Wait | None:
+        """Checks and counts in one write, so that racing campaigns cannot both take the last call."""
+        if not attempt.counted:
+            return None
+        wait = None
+
+        def count(history: CallHistory) -> None:
+            nonlocal wait
+            if attempt.token not in history.dials:
+                wait = held_by_caps(contact, attempt.kind, self.campaign, history, self.rt.now())
+                if wait is None:
+                    history.add(attempt.token, self.allowed_until)
+
+        self.rt.store.upsert(
+            CallHistory(workspace=contact.run.workspace, contact_id=contact.contact_id), count
+        )
+        return wait
+
+    def _record_refusal(
+        self, contact: Contact, attempt: Attempt, refusal: Refused, due_at: float, reason: str | None
+    ) -> None:
+        if refusal.fault.pauses:
+            withdraw_attempt(self.rt, contact.ref, attempt, due_at, reason)
+        elif refusal.fault is Fault.UNCONFIRMED:
+            check_at = self.rt.now() + _UNCONFIRMED_SECONDS
+            self.rt.store.change(contact, lambda it: it.doubt_dial(attempt.token, refusal.detail, check_at))
+        else:
+            report = CallReport(fault=refusal.fault, detail=refusal.detail)
+            record_report(self.rt, contact, attempt, report, self.campaign, dial_failed=True)

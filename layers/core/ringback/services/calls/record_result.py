@@ -1,0 +1,40 @@
+"""What an agent asks and tells about one attempt."""
+
+from typing import NamedTuple
+
+from ringback.domain.agents.agent import Agent
+from ringback.domain.basics.refs import AttemptRef
+from ringback.domain.calls.attempt import AgentResult, Attempt
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.contacts.contact import Contact
+from ringback.services.agents.load_agent_and_connections import at_version
+from ringback.services.basics.runtime import Runtime
+from ringback.services.calls.record_facts import record_fact
+from ringback.services.checks.opt_out import opt_out
+
+
+class Call(NamedTuple):
+    campaign: Campaign
+    contact: Contact
+    attempt: Attempt
+
+
+def find_call(rt: Runtime, ref: AttemptRef, token: str | None = None) -> Call | None:
+    """With a token, finds the attempt only if the token is its own."""
+    campaign_key, contact_key = Campaign.key_of(ref.contact.run), Contact.key_for(ref.contact)
+    found = rt.store.get_many([campaign_key, contact_key])
+    campaign, contact = found.get(campaign_key), found.get(contact_key)
+    attempt = contact.attempt(ref.number, token) if contact and contact.run == ref.contact.run else None
+    return Call(campaign, contact, attempt) if campaign and contact and attempt else None
+
+
+def agent_of(rt: Runtime, call: Call) -> Agent | None:
+    latest = rt.store.get(Agent.key_for(call.campaign.workspace, call.attempt.agent_id))
+    return at_version(rt, latest, call.attempt.agent_version)
+
+
+def record_result(rt: Runtime, call: Call, result: AgentResult) -> Contact:
+    campaign, contact, attempt = call
+    if result.opts_out:  # First, so that it holds whatever becomes of the rest.
+        opt_out(rt, campaign.workspace, contact.phone_number, "agent")
+    return record_fact(rt, contact, attempt, campaign, lambda attempt, now: attempt.hear_agent(result, now))

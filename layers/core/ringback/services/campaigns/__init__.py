@@ -1,0 +1,1 @@
+"""Creating, steering and listing campaigns and scheduled events."""

@@ -1,0 +1,116 @@
+"""Makes campaigns: new, cloned, or as a scheduled event."""
+
+from typing import Any
+
+from ringback.domain.access.keys import Creator
+from ringback.domain.basics.errors import Invalid, WrongState
+from ringback.domain.basics.records import Record
+from ringback.domain.basics.refs import sortable_id
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.campaign_settings import CampaignSettings
+from ringback.domain.campaigns.run import Contents, Run
+from ringback.domain.checks.call_history import CapsInUse
+from ringback.domain.cohorts.cohort import ListCopy
+from ringback.domain.connections.connection import Connection
+from ringback.services.agents.load_agent_and_connections import load_setup
+from ringback.services.basics.accept_url import accept_url
+from ringback.services.basics.aws_ports import Conflict
+from ringback.services.basics.runtime import Runtime
+from ringback.services.cohorts.add_cohort import begin_copy, new_copy, new_list_id
+
+
+def create_campaign(rt: Runtime, creator: Creator, settings: CampaignSettings) -> Campaign:
+    accept_settings(rt, creator.workspace, settings)
+    return save_new(rt, new_campaign(rt, creator, settings))
+
+
+def open_campaign(rt: Runtime, creator: Creator, settings: CampaignSettings) -> Campaign:
+    """Sarvam's kind: started at once, with no contacts yet, and open for more until its end."""
+    accept_settings(rt, creator.workspace, settings)
+    campaign = new_campaign(rt, creator, settings, dialect="sarvam")
+    start_new(rt, campaign)
+    return save_new(rt, campaign)
+
+
+def clone_campaign(
+    rt: Runtime, creator: Creator, original: Campaign, *, with_contacts: bool, name: str | None = None
+) -> Campaign:
+    settings = original.settings.model_copy(update={"name": name or original.settings.name})
+    clone = new_campaign(rt, creator, settings)
+    clone.log[0].action, clone.log[0].detail = "cloned", original.campaign_id
+    if not with_contacts:
+        return save_new(rt, clone)
+    if original.run.importing or original.run.replacement:
+        raise WrongState("The list cannot be copied while a cohort is being imported.")
+    cohort = new_copy(rt, clone.ref(), ListCopy(run=original.ref(), scope="all"), creator.name)
+    clone.run.importing[cohort.cohort_id] = Contents()
+    if save_new(rt, clone, cohort) is clone:
+        begin_copy(rt, cohort, original.run.contents.count)
+    return rt.store.get(clone.key) or clone
+
+
+def start_new(rt: Runtime, campaign: Campaign) -> None:
+    if obstacle := load_setup(rt, campaign).obstacle(rt.now()):
+        raise Invalid(obstacle)
+    campaign.start(campaign.created_by, rt.now())
+
+
+def save_new(rt: Runtime, campaign: Campaign, *belongings: Record) -> Campaign:
+    """Gives the campaign that an earlier try at the same request made, if there is one."""
+    try:
+        rt.store.insert_all([campaign, *belongings])
+    except Conflict:
+        if (stored := rt.store.get(campaign.key)) is None:
+            raise
+        return stored
+    return campaign
+
+
+def new_campaign(
+    rt: Runtime, creator: Creator, settings: CampaignSettings, id_prefix: str = "cmp_", **fields: Any
+) -> Campaign:
+    now, by = rt.now(), creator.name
+    campaign = Campaign(
+        workspace=creator.workspace,
+        campaign_id=id_prefix + (creator.creation_id or sortable_id(now, rt.system.random_hex(12))),
+        settings=settings,
+        runs=[new_run(rt, 1)],
+        created_by=by,
+        created_at=now,
+        updated_by=by,
+        updated_at=now,
+        **fields,
+    )
+    campaign.note("created", by, now)
+    return campaign
+
+
+def new_run(rt: Runtime, number: int) -> Run:
+    return Run(run_id=f"run_{rt.system.random_hex(16)}", number=number, list_id=new_list_id(rt))
+
+
+def accept_settings(
+    rt: Runtime, workspace: str, settings: CampaignSettings, before: CampaignSettings | None = None
+) -> None:
+    """Refuses what is wrong in itself. What is only missing, such as the agent, is left for the start."""
+    settings.check()
+    for field, url in settings.urls():
+        accept_url(rt, field, url)
+    is_new_end = before is None or before.end_at != settings.end_at
+    if is_new_end and settings.end_at is not None and settings.end_at <= rt.now():
+        raise Invalid.field("end_at", "is in the past")
+    if before is None or before.connections != settings.connections:
+        _check_callers(rt, workspace, settings)
+    if settings.config.compliance.counts_calls:
+        rt.store.insert(CapsInUse(workspace=workspace))
+
+
+def _check_callers(rt: Runtime, workspace: str, settings: CampaignSettings) -> None:
+    keys = [Connection.key_for(workspace, share.connection_id) for share in settings.connections]
+    found = rt.store.get_many(keys)
+    for index, (share, key) in enumerate(zip(settings.connections, keys, strict=True)):
+        connection = found.get(key)
+        for number in share.phone_numbers or ():
+            if connection and number not in connection.phone_numbers:
+                message = f"{number} is not a number of the connection {share.connection_id}"
+                raise Invalid.field(f"connections.{index}.phone_numbers", message)

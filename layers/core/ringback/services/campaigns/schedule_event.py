@@ -1,0 +1,73 @@
+"""A scheduled event runs on the same machine as a campaign: it is one, with a single contact."""
+
+from collections.abc import Mapping
+
+from ringback.domain.access.keys import Creator
+from ringback.domain.basics.refs import ContactRef
+from ringback.domain.calls.outcomes import WAITING, ContactStatus
+from ringback.domain.calls.telephony import MAX_CALL_SECONDS
+from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
+from ringback.domain.campaigns.campaign_settings import CampaignConfig, CampaignSettings, ConnectionShare
+from ringback.domain.campaigns.run import Contents
+from ringback.domain.campaigns.scheduled_event import ScheduledEvent, event_id_prefix
+from ringback.domain.contacts.contact import Contact
+from ringback.services.basics.runtime import Runtime
+from ringback.services.campaigns.create_campaign import new_campaign, save_new, start_new
+from ringback.services.cohorts.purge_list import purge_later
+
+
+def schedule_event(
+    rt: Runtime,
+    creator: Creator,
+    event: ScheduledEvent,
+    *,
+    agent_id: str,
+    connection_id: str,
+    caller: str,
+    recipient: str,
+    variables: Mapping[str, str],
+) -> tuple[Campaign, Contact]:
+    settings = CampaignSettings(
+        name="Scheduled event",
+        agent_id=agent_id,
+        connections=[ConnectionShare(connection_id=connection_id, phone_numbers=[caller])],
+        config=CampaignConfig(concurrency_limit=None, campaign_mode="multi_day"),
+    )
+    campaign = new_campaign(rt, creator, settings, event_id_prefix(agent_id), event=event)
+    contact = Contact(
+        run=campaign.ref(),
+        contact_id=event.contact_id,
+        phone_number=recipient,
+        variables=dict(variables),
+        cohort_id="",
+        row=1,
+        due_at=event.scheduled_at,
+    )
+    campaign.run.imported = Contents(
+        count=1, shards=event.contact_id[0], variables=list(contact.all_variables)
+    )
+    start_new(rt, campaign)
+    stored = save_new(rt, campaign, contact)
+    if stored is not campaign and stored.event:
+        contact = rt.store.get(Contact.key_for(contact_ref_of(stored, stored.event))) or contact
+    return stored, contact
+
+
+def contact_ref_of(campaign: Campaign, event: ScheduledEvent) -> ContactRef:
+    return ContactRef(campaign.ref(), event.contact_id)
+
+
+def delete_event(rt: Runtime, campaign: Campaign, event: ScheduledEvent, by: str) -> None:
+    def delete(campaign: Campaign) -> None:
+        campaign.event = event.model_copy(update={"is_deleted": True})
+        if campaign.status is not CampaignStatus.COMPLETED:
+            campaign.stop(by, rt.now())
+
+    def cancel(contact: Contact) -> None:
+        if contact.status in WAITING:
+            contact.end(ContactStatus.MANUAL_STOPPED)
+
+    purge_later(rt, campaign.ref(), after=2 * MAX_CALL_SECONDS)
+    rt.store.change(campaign, delete)
+    # A stop alone would let out a dial whose dialer has already looked.
+    rt.store.update(Contact.key_for(contact_ref_of(campaign, event)), cancel)

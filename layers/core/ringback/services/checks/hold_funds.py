@@ -1,0 +1,46 @@
+"""Takes funds for a turn's dials at once, and gives back what they did not use."""
+
+from ringback.domain.basics.refs import ContactRef, RunRef
+from ringback.domain.calls.dialled_batch import Receipts
+from ringback.domain.calls.telephony import CARRIER_TIMEOUT_SECONDS
+from ringback.domain.checks.wallet import Hold, Wallet
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.messages import SettleHold
+from ringback.domain.pacing.dial_plan import TOLERANCE, Slot
+from ringback.services.basics.runtime import Runtime
+
+
+def hold_funds(rt: Runtime, wallet: Wallet, run: RunRef, hold_id: str, slots: list[Slot]) -> list[Slot]:
+    """Gives the slots that are paid for."""
+    contact_ids = [slot.contact_id for slot in slots]
+    hold = Hold(hold_id=hold_id, run=run, contact_ids=contact_ids, dialled_by=max(slots).at + TOLERANCE + 1)
+    rt.store.save(hold)  # First, so that no funds are ever held without a deadline.
+    charged = rt.store.change(wallet, lambda wallet: wallet.hold(hold_id, len(slots)))
+    rt.send(SettleHold(hold_id=hold_id), not_before=hold.dialled_by)
+    if charged is None:
+        return slots  # The wallet was removed.
+    return slots[: charged.holds[hold_id].attempts] if hold_id in charged.holds else []
+
+
+def settle_hold(rt: Runtime, message: SettleHold) -> None:
+    hold, now = rt.store.get(Hold.key_for(message.hold_id)), rt.now()
+    if hold is None:
+        return
+    keys = [Contact.key_for(ContactRef(hold.run, contact_id)) for contact_id in hold.contact_ids]
+    attempts = {
+        contact.contact_id: attempt
+        for contact in rt.store.get_many(keys).all(Contact)
+        for attempt in contact.attempts
+        if attempt.batch_id.startswith(hold.hold_id)
+    }
+    batches = rt.store.get_many(Receipts.key_for(hold.run.workspace, it.batch_id) for it in attempts.values())
+    taken = {contact_id for receipts in batches.all(Receipts) for contact_id in receipts.call_ids}
+    # Until the carrier has answered, a dial may yet be withdrawn.
+    undecided = not all(key in taken or it.status or it.dial_failed for key, it in attempts.items())
+    if now < hold.dialled_by + (2 * CARRIER_TIMEOUT_SECONDS if undecided else 0):
+        rt.send(message, not_before=now + 3)
+        return
+    rt.store.update(
+        Wallet.key_for(hold.run.workspace), lambda wallet: wallet.settle(hold.hold_id, len(attempts))
+    )
+    rt.store.delete(hold)

@@ -1,0 +1,67 @@
+"""Adds to the do-not-call list in bulk, and pages through it."""
+
+from collections.abc import Sequence
+
+from ringback.domain.basics.refs import SHARDS, contact_id_of
+from ringback.domain.checks.do_not_call import DoNotCall, Source
+from ringback.services.basics.aws_ports import MAX_BATCH_KEYS, Conflict
+from ringback.services.basics.runtime import Runtime
+from ringback.services.basics.store import Page, batches
+
+MAX_NUMBERS = 100_000
+_ADDING_SECONDS = 18
+_ROUND = 10 * MAX_BATCH_KEYS
+
+
+def add_numbers(rt: Runtime, workspace: str, numbers: Sequence[str], source: Source) -> tuple[int, int]:
+    """Gives how many were new, and how many there was no time for. A repeat passes quickly over the rest."""
+    now, added, left = rt.now(), 0, len(numbers)
+
+    def add(batch: Sequence[str]) -> int:
+        entries = [
+            DoNotCall(
+                workspace=workspace,
+                contact_id=contact_id_of(workspace, number),
+                phone_number=number,
+                source=source,
+                added_at=now,
+            )
+            for number in batch
+        ]
+        return _insert_new(rt, entries)
+
+    for chunk in batches(numbers, _ROUND):
+        if rt.now() >= now + _ADDING_SECONDS:
+            break
+        added += sum(rt.system.parallel(add, batches(chunk, MAX_BATCH_KEYS)))
+        left -= len(chunk)
+    return added, left
+
+
+def list_numbers(rt: Runtime, workspace: str, *, cursor: str | None, limit: int) -> Page[DoNotCall]:
+    """The cursor is the last contact id given."""
+    entries: list[DoNotCall] = []
+    for shard in (shard for shard in SHARDS if cursor is None or shard >= cursor[0]):
+        after = cursor if cursor and cursor[0] == shard else None
+        while True:
+            found, after = rt.store.page(
+                DoNotCall, DoNotCall.partition(workspace, shard), after=after, limit=limit + 1
+            )
+            entries += found
+            if len(entries) > limit:
+                return Page(entries[:limit], entries[limit - 1].contact_id)
+            if after is None:
+                break
+    return Page(entries, None)
+
+
+def _insert_new(rt: Runtime, entries: list[DoNotCall]) -> int:
+    """A number that is listed already keeps the record of when and how it first came."""
+    listed = rt.store.get_many(entry.key for entry in entries)
+    new = [entry for entry in entries if listed.get(entry.key) is None]
+    try:
+        if new:
+            rt.store.insert_all(new)
+    except Conflict:
+        return sum(map(rt.store.insert, new))
+    return len(new)

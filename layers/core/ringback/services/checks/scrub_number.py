@@ -1,0 +1,46 @@
+"""Asks a user's outside registry whether a number may be rung."""
+
+from pydantic_core import from_json, to_json
+
+from ringback.domain.basics.signing import signed_headers
+from ringback.domain.basics.times import MINUTE
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.checks.screening import Suppress, Wait
+from ringback.domain.contacts.contact import Contact
+from ringback.services.basics.logs import about, logger
+from ringback.services.basics.outbound_ports import HttpFailure
+from ringback.services.basics.runtime import Runtime
+
+_TIMEOUT_SECONDS = 5
+# An answer that came too late for its slot serves for the next, or a slow registry would block for ever.
+ALLOWED_FOR_SECONDS = 2 * MINUTE
+
+
+def scrub_seconds(campaign: Campaign) -> float:
+    """How much sooner its dials must reach their dialer."""
+    return _TIMEOUT_SECONDS if campaign.settings.config.compliance.scrub_url else 0
+
+
+def scrub_number(rt: Runtime, url: str, contact: Contact) -> Wait | Suppress | None:
+    """`None` lets the dial go."""
+    body = to_json(
+        {
+            "event": "contact.scrub",
+            "campaign_id": contact.run.campaign_id,
+            "contact_id": contact.contact_id,
+            "phone_number": contact.phone_number,
+        }
+    )
+    secret = rt.webhook_secret(contact.run.workspace)
+    headers = signed_headers(secret, f"scrub_{rt.system.random_hex(24)}", rt.now(), body)
+    try:
+        reply = rt.http.request("POST", url, headers=headers, body=body, timeout=_TIMEOUT_SECONDS)
+        answer = from_json(reply.body) if reply.ok else None
+        cause = f"HTTP {reply.status} with no true or false `allow`"
+    except (HttpFailure, ValueError) as error:
+        answer, cause = None, str(error)
+    allow = answer.get("allow") if isinstance(answer, dict) else None
+    if isinstance(allow, bool):
+        return None if allow else Suppress("outside_registry")
+    logger.warning("outside registry gave no answer", extra=about(contact.ref, cause=cause))
+    return Wait(rt.now() + MINUTE, "registry_unavailable")

@@ -1,0 +1,101 @@
+"""How contacts come into a campaign: in the request, through an upload form, or from another list."""
+
+from collections.abc import Callable
+from io import BytesIO
+from typing import Any, Literal
+
+from ringback.domain.basics.errors import Invalid, NotFound
+from ringback.domain.basics.refs import RunRef, sortable_id
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.cohorts.cohort import FORM_SECONDS, Cohort, ListCopy
+from ringback.domain.contact_files import MAX_FILE_BYTES, ContactRow, ReadOptions
+from ringback.domain.messages import ImportCohort
+from ringback.services.basics.aws_ports import UploadForm
+from ringback.services.basics.runtime import Runtime
+from ringback.services.cohorts.import_cohort import import_cohort
+from ringback.services.cohorts.read_cohort import CHUNK_ROWS, open_list
+
+_IN_REQUEST_SECONDS = 10
+
+
+def add_content(
+    rt: Runtime,
+    campaign: Campaign,
+    by: str,
+    content: bytes,
+    *,
+    source: Literal["file", "json"] = "file",
+    options: ReadOptions,
+    name: str | None = None,
+    replaces: bool = False,
+    needs_a_contact: bool = True,
+) -> Cohort:
+    """Imports what it can within the request. JSON content is an array of contacts."""
+    cohort = _new_upload(
+        rt, campaign, by, options, replaces, source=source, name=name, needs_a_contact=needs_a_contact
+    )
+    contact_list = open_list(source, BytesIO(content), cohort.options)
+    if needs_a_contact and not any(isinstance(row, ContactRow) for row in contact_list):
+        raise Invalid.field("contacts" if source == "json" else "file", contact_list.why_empty())
+    cohort.source_path = f"{cohort.folder}source"
+    rt.files.put(cohort.source_path, BytesIO(content))
+    enrol(rt, cohort, cohort.enrol)
+    import_cohort(rt, ImportCohort.of(cohort), _IN_REQUEST_SECONDS)
+    return rt.store.get(cohort.key) or cohort
+
+
+def offer_upload_form(
+    rt: Runtime,
+    campaign: Campaign,
+    by: str,
+    *,
+    options: ReadOptions,
+    name: str | None = None,
+    replaces: bool = False,
+) -> tuple[Cohort, UploadForm]:
+    cohort = _new_upload(rt, campaign, by, options, replaces, source="file", name=name)
+    cohort.check_at = cohort.created_at + 2 * FORM_SECONDS  # An upload may begin as the form expires.
+    enrol(rt, cohort, cohort.enrol)
+    return cohort, rt.files.upload_form(cohort.upload_path, MAX_FILE_BYTES, FORM_SECONDS)
+
+
+def new_copy(rt: Runtime, target: RunRef, copy: ListCopy, by: str) -> Cohort:
+    return _new_cohort(rt, target, by, source="copy", copy_of=copy, needs_a_contact=False)
+
+
+def begin_copy(rt: Runtime, cohort: Cohort, contacts: int) -> None:
+    if contacts <= CHUNK_ROWS:
+        import_cohort(rt, ImportCohort.of(cohort), _IN_REQUEST_SECONDS)
+    else:
+        rt.send(ImportCohort.of(cohort))
+
+
+def enrol(rt: Runtime, cohort: Cohort, admit: Callable[[Campaign], None]) -> None:
+    """The cohort is saved first, so that a campaign never waits on one that the sweeper cannot find."""
+    rt.store.save(cohort)
+    if rt.store.update(Campaign.key_of(cohort.run), admit) is None:
+        raise NotFound(f"There is no campaign {cohort.run.campaign_id}.")
+
+
+def new_list_id(rt: Runtime) -> str:
+    return rt.system.random_hex(16)
+
+
+def _new_upload(
+    rt: Runtime, campaign: Campaign, by: str, options: ReadOptions, replaces: bool, **fields: Any
+) -> Cohort:
+    options = options.model_copy(update={"region": options.region or campaign.settings.config.default_region})
+    target = campaign.ref()._replace(list_id=new_list_id(rt)) if replaces else campaign.ref()
+    cohort = _new_cohort(rt, target, by, options=options, replaces=replaces, **fields)
+    cohort.check_welcome(campaign)
+    return cohort
+
+
+def _new_cohort(rt: Runtime, target: RunRef, by: str, **fields: Any) -> Cohort:
+    now = rt.now()
+    cohort_id = f"coh_{sortable_id(now, rt.system.random_hex(6))}"
+    cohort = Cohort(
+        run=target, cohort_id=cohort_id, created_by=by, created_at=now, updated_at=now, check_at=now, **fields
+    )
+    cohort.touch(now)
+    return cohort

@@ -1,0 +1,142 @@
+"""Imports a cohort a chunk at a time. It can be killed, repeated or run twice at once at any point."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from io import BytesIO
+
+from ringback.domain.basics.errors import Invalid, RingbackError
+from ringback.domain.basics.refs import SHARDS
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.cohorts.cohort import Cohort, CohortStatus, ListCopy
+from ringback.domain.contact_files import RejectedRow, rejected_csv_rows
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.messages import ImportCohort
+from ringback.services.agents.load_agent_and_connections import load_setup
+from ringback.services.basics.aws_ports import Conflict, Unavailable
+from ringback.services.basics.logs import about, logger
+from ringback.services.basics.runtime import Runtime
+from ringback.services.cohorts.close_cohort import close_cohort
+from ringback.services.cohorts.insert_contacts import DUPLICATE, insert_contacts
+from ringback.services.cohorts.read_cohort import Chunk, read_copy, read_file
+from ringback.services.contacts.backlog import Backlog
+
+_JOB_SECONDS = 200
+_MOST_STALLS = 10
+_LATER_SECONDS = 5
+
+
+def import_cohort(rt: Runtime, job: ImportCohort, seconds: float = _JOB_SECONDS) -> None:
+    """Works for about `seconds`, then leaves the rest to a new job."""
+    cohort = rt.store.get(Cohort.key_for(job.workspace, job.campaign_id, job.cohort_id))
+    if cohort is None or cohort.status is not CohortStatus.PROCESSING:
+        return
+    with suppress(Conflict):  # Another importer is ahead of this one.
+        try:
+            if not cohort.is_read:
+                _read(rt, cohort, stop_at=rt.now() + seconds)
+            if cohort.is_read:
+                close_cohort(rt, cohort)
+            elif cohort.has_source:
+                rt.send(job, not_before=rt.now() + (0 if cohort.cursor else _LATER_SECONDS))
+        except Unavailable:
+            logger.warning(
+                "import is backing off", exc_info=True, extra=about(cohort.run, cohort_id=job.cohort_id)
+            )
+            rt.send(job, not_before=rt.now() + _LATER_SECONDS)
+
+
+def _read(rt: Runtime, cohort: Cohort, stop_at: float) -> None:
+    try:
+        if cohort.stalls > _MOST_STALLS:
+            cohort.added.shards = SHARDS  # The chunk that it died on may be in any of them.
+            raise Invalid("The import stalled again and again. The importer's log has the cause.")
+        for chunk in _chunks(rt, cohort):
+            _import_chunk(rt, cohort, chunk)
+            if cohort.is_read or rt.now() >= stop_at:
+                return
+    except RingbackError as error:
+        cohort.is_read, cohort.error = True, error.message
+        rt.store.save(cohort)
+
+
+def _chunks(rt: Runtime, cohort: Cohort) -> Iterator[Chunk]:
+    if cohort.copy_of:
+        return _copy_chunks(rt, cohort, cohort.copy_of)
+    if cohort.source_path is None and rt.files.exists(cohort.upload_path):
+        path = f"{cohort.folder}source-{rt.system.random_hex(8)}"
+        rt.files.copy(cohort.upload_path, path)
+        cohort.source_path = path
+        cohort.touch(rt.now())
+        rt.store.save(cohort)
+    if cohort.source_path is None and cohort.stalls:
+        raise Invalid("No file was uploaded before the form expired.")
+    return read_file(rt, cohort, cohort.source_path) if cohort.source_path else iter(())
+
+
+def _copy_chunks(rt: Runtime, cohort: Cohort, copy: ListCopy) -> Iterator[Chunk]:
+    if cohort.cursor is None and _is_unsettled(rt, copy):
+        cohort.stalls = 0
+        cohort.touch(rt.now())
+        rt.store.save(cohort)
+        return
+    for chunk in read_copy(rt, cohort, copy):
+        source = rt.store.get(Campaign.key_of(copy.run))
+        if source is None or source.run_of(copy.run) is None:
+            raise Invalid("The list was replaced or deleted while it was being copied.")
+        yield chunk
+
+
+def _is_unsettled(rt: Runtime, copy: ListCopy) -> bool:
+    """Whether the list is still being filled, or the calls that decide who is unreached are still on."""
+    workspace, campaign_id, _ = copy.run
+    source = rt.store.get(Campaign.key_of(copy.run))
+    importing = run.importing if source and (run := source.run_of(copy.run)) else {}
+    cohorts = rt.store.get_many(Cohort.key_for(workspace, campaign_id, it) for it in importing).all(Cohort)
+    if any(cohort.has_source for cohort in cohorts):
+        return True
+    return copy.scope == "unreached" and Backlog(rt, copy.run, SHARDS).has_calls()
+
+
+def _import_chunk(rt: Runtime, cohort: Cohort, chunk: Chunk) -> None:
+    campaign = rt.store.get(Campaign.key_of(cohort.run))
+    unwanted = cohort.why_unwanted(campaign)
+    agent = load_setup(rt, campaign).agent if campaign and campaign.run.started_at else None
+    needed = agent.settings.variables if agent else []
+    has_names = cohort.has_names or any(contact.name for contact, _ in chunk.contacts)
+
+    def objection(contact: Contact) -> str | None:
+        known = contact.variable_names(has_names) if needed else set()
+        lacking = [name for name in needed if name not in known]
+        return unwanted or (f"The agent says {lacking[0]}, which this contact lacks." if lacking else None)
+
+    refused = insert_contacts(rt, [contact for contact, _ in chunk.contacts], objection)
+    rejected = chunk.rejected + [
+        RejectedRow(contact.row, refused[contact.contact_id], cells)
+        for contact, cells in chunk.contacts
+        if contact.contact_id in refused
+    ]
+    if rejected:
+        rows = rejected_csv_rows(chunk.header, sorted(rejected, key=lambda row: row.row))
+        rt.files.put(cohort.rejected_part_path(cohort.total_rows), BytesIO(rows))
+        cohort.rejected_parts.append(cohort.total_rows)
+
+    cohort.add([contact for contact, _ in chunk.contacts if contact.contact_id not in refused], has_names)
+    cohort.skipped += len(rejected)
+    cohort.already_listed += sum(reason.endswith(DUPLICATE) for reason in refused.values())
+    cohort.cursor, cohort.progress, cohort.header = chunk.cursor, chunk.progress, chunk.header
+    cohort.truncated, cohort.is_read, cohort.error = (
+        chunk.truncated,
+        bool(unwanted) or not chunk.cursor,
+        unwanted,
+    )
+    if (
+        cohort.is_read
+        and cohort.needs_a_contact
+        and not (cohort.uploaded or cohort.already_listed or unwanted)
+    ):
+        cohort.error = next(iter(refused.values()), chunk.why_empty)
+    cohort.stalls = 0
+    cohort.touch(rt.now())
+    rt.store.save(cohort)
+    if campaign and not cohort.is_read:
+        rt.store.change(campaign, lambda campaign: cohort.report_progress(campaign, rt.now()))

@@ -1,0 +1,57 @@
+"""Erases a list that no campaign holds any more, and a deleted campaign's cohorts and files."""
+
+from ringback.domain.basics.refs import SHARDS, RunRef
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.cohorts.cohort import STALL_SECONDS, Cohort, cohorts_folder, cohorts_partition
+from ringback.domain.cohorts.purge import Purge
+from ringback.domain.contacts.contact import SORT_PREFIX, Contact
+from ringback.domain.figures.tally import Tally
+from ringback.domain.messages import PurgeList
+from ringback.domain.pacing.circuit_breaker import Health
+from ringback.domain.pacing.pacer_state import Pacer
+from ringback.domain.reports.report import reports_folder
+from ringback.services.basics.runtime import Runtime
+
+_JOB_SECONDS = 200
+# Long enough for the write that drops the list, and for any importer that is still filling it.
+_WAIT_SECONDS = 2 * STALL_SECONDS
+
+
+def purge_later(rt: Runtime, run: RunRef, after: float = _WAIT_SECONDS) -> None:
+    """Call it before dropping the list: if the drop then fails, the purge finds the list in use."""
+    due_at = rt.now() + after
+    rt.store.upsert(Purge(run=run, due_at=0), lambda purge: purge.postpone(due_at))
+
+
+def purge_list(rt: Runtime, message: PurgeList) -> None:
+    run, now = message.run, rt.now()
+    purge = rt.store.get(Purge.key_for(run))
+    if purge is None or purge.due_at > now:
+        return
+    purge = rt.store.change(purge, lambda purge: purge.postpone(now + _JOB_SECONDS)) or purge
+    campaign = rt.store.get(Campaign.key_of(run))
+    if campaign and campaign.is_deleted:
+        rt.store.delete(campaign)
+        campaign = None
+    if campaign is None or not campaign.holds_list(run):
+        if not _erase_contacts(rt, run, stop_at=now + _JOB_SECONDS):
+            return  # The sweeper brings it back.
+        rt.store.erase(
+            [Pacer.key_for(run), Health.key_for(run), *(Tally.key_for(run, shard) for shard in SHARDS)]
+        )
+    if campaign is None:
+        rt.files.delete_folder(cohorts_folder(run.workspace, run.campaign_id))
+        rt.files.delete_folder(reports_folder(run.workspace, run.campaign_id))
+        rt.store.erase(
+            it.key for it in rt.store.each(Cohort, cohorts_partition(run.workspace, run.campaign_id))
+        )
+    rt.store.delete(purge)
+
+
+def _erase_contacts(rt: Runtime, run: RunRef, stop_at: float) -> bool:
+    for shard in SHARDS:
+        while contacts := rt.store.page(Contact, run.partition(shard), SORT_PREFIX, limit=500).items:
+            rt.store.erase(contact.key for contact in contacts)
+            if rt.now() >= stop_at:
+                return False
+    return True

@@ -1,0 +1,1 @@
+"""Reading and recounting a run's figures."""

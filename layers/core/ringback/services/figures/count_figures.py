@@ -1,0 +1,61 @@
+"""Reads a run's figures from its tallies, and rebuilds them from its contacts."""
+
+from ringback.domain.basics.refs import SHARDS, RunRef
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.run import Run
+from ringback.domain.contacts.contact import SORT_PREFIX, Contact
+from ringback.domain.figures.figures import Figures
+from ringback.domain.figures.tally import Tally
+from ringback.domain.messages import RecountShard
+from ringback.services.basics.aws_ports import Conflict
+from ringback.services.basics.runtime import Runtime
+
+# A longer list is recounted in the background.
+_MOST_RECOUNTED_AT_ONCE = 20_000
+
+
+def read_figures(rt: Runtime, campaign: Campaign, run: Run) -> Figures:
+    keys = [Tally.key_for(campaign.ref(run), shard) for shard in run.contents.shards]
+    return Figures.sum_of(tally.figures for tally in rt.store.get_many(keys).all(Tally))
+
+
+def recount_run(rt: Runtime, campaign: Campaign) -> Campaign:
+    ref, seen = campaign.ref(), campaign.run.model_copy(deep=True)
+    if seen.contents.count > _MOST_RECOUNTED_AT_ONCE:
+        rt.send(*(RecountShard(run=ref, shard=shard, forced=True) for shard in SHARDS))
+        return campaign
+    counts = dict(
+        zip(SHARDS, rt.system.parallel(lambda shard: _recount(rt, ref, shard), SHARDS), strict=True)
+    )
+
+    def correct_total(campaign: Campaign) -> None:
+        if campaign.run == seen and not seen.importing:
+            campaign.run.imported.count = sum(counts.values())
+            campaign.run.imported.shards = "".join(shard for shard in SHARDS if counts[shard])
+
+    return rt.store.change(campaign, correct_total) or campaign
+
+
+def recount_later(rt: Runtime, ref: RunRef, shards: str) -> None:
+    now = rt.now()
+    rt.system.parallel(
+        lambda s: rt.store.upsert(Tally(run=ref, shard=s), lambda tally: tally.doubt(now)), shards
+    )
+
+
+def recount_shard(rt: Runtime, message: RecountShard) -> None:
+    tally = rt.store.get(Tally.key_for(message.run, message.shard))
+    if message.forced or (tally and tally.recount_at is not None and tally.recount_at <= rt.now()):
+        _recount(rt, message.run, message.shard)
+
+
+def _recount(rt: Runtime, ref: RunRef, shard: str) -> int:
+    began_at = rt.now()
+    tally = rt.store.get(Tally.key_for(ref, shard)) or Tally(run=ref, shard=shard)
+    total = tally.recount(rt.store.each(Contact, ref.partition(shard), SORT_PREFIX), began_at)
+    try:
+        if total or tally.revision:
+            rt.store.save(tally)
+    except Conflict:  # The shard is still changing.
+        recount_later(rt, ref, shard)
+    return total

@@ -1,0 +1,1 @@
+"""Forecasting a stored campaign from a sample of its list."""

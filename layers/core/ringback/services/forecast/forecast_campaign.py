@@ -1,0 +1,89 @@
+"""Forecasts a campaign from a bounded sample of its list. It writes nothing."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ringback.domain.basics.errors import Invalid, WrongState
+from ringback.domain.basics.refs import ContactRef
+from ringback.domain.calls.outcomes import LIVE, WAITING
+from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
+from ringback.domain.checks.call_history import CallHistory
+from ringback.domain.checks.do_not_call import DoNotCall
+from ringback.domain.checks.wallet import Wallet
+from ringback.domain.contacts.contact import SORT_PREFIX, Contact
+from ringback.domain.contacts.lanes import Lane
+from ringback.domain.figures.figures import Figures
+from ringback.domain.forecast import SAMPLE_SIZE, Assumptions, Crowd, Forecast, forecast
+from ringback.services.agents.load_agent_and_connections import load_setup
+from ringback.services.basics.runtime import Runtime
+from ringback.services.checks.screen_contacts import screening_keys
+from ringback.services.contacts.backlog import Backlog
+from ringback.services.figures.count_figures import read_figures
+
+_UNFINISHED = WAITING | LIVE
+
+
+def forecast_campaign(
+    rt: Runtime, campaign: Campaign, assumptions: Assumptions, changes: Mapping[str, Any] | None = None
+) -> Forecast:
+    """`changes` are settings to try out, as a patch would give them."""
+    if campaign.status is CampaignStatus.COMPLETED:
+        raise WrongState("The run is over, so there is nothing to forecast. Restart or clone the campaign.")
+    if changes:
+        campaign = campaign.model_copy(update={"settings": campaign.settings.patched(changes)})
+        campaign.settings.check()
+    figures = read_figures(rt, campaign, campaign.run)
+    connections = load_setup(rt, campaign).connections
+    return forecast(
+        campaign,
+        _crowd(rt, campaign, figures),
+        assumptions,
+        rt.now(),
+        connection_rates={name: it.max_calls_per_second for name, it in connections.items()},
+        figures=figures,
+        wallet=rt.store.get(Wallet.key_for(campaign.workspace)),
+    )
+
+
+def learn_from_run(
+    rt: Runtime, assumptions: Assumptions, earlier: Campaign, run_number: int | None
+) -> Assumptions:
+    """Without a number, from the latest run that has finished attempts."""
+    for run in reversed(earlier.runs):
+        if run_number in (None, run.number) and run.started_at is not None:
+            figures = read_figures(rt, earlier, run)
+            if any(count > 0 for count in figures.outcomes().values()):
+                return assumptions.learnt_from(figures)
+    raise Invalid.field("like", "names no run that has finished attempts to learn from")
+
+
+def _crowd(rt: Runtime, campaign: Campaign, figures: Figures) -> Crowd:
+    statuses = figures.statuses(campaign.run)
+    size = sum(statuses[status] for status in _UNFINISHED)
+    refs = (size > SAMPLE_SIZE and _at_random(rt, campaign)) or _next_in_line(rt, campaign)
+    found = rt.store.get_many(screening_keys(campaign, refs))
+    return Crowd(
+        size=size,
+        sample=[contact for contact in found.all(Contact) if contact.status in _UNFINISHED],
+        do_not_call=frozenset(
+            ref.contact_id for ref in refs if found.get(DoNotCall.key_for(campaign.workspace, ref.contact_id))
+        ),
+        histories={history.contact_id: history for history in found.all(CallHistory)},
+    )
+
+
+def _at_random(rt: Runtime, campaign: Campaign) -> list[ContactRef]:
+    """Contacts are stored in the order of a hash, so the head of each shard is a fair sample."""
+    ref, shards = campaign.ref(), campaign.run.contents.shards
+    limit = math.ceil(SAMPLE_SIZE / len(shards))
+    pages = rt.system.parallel(
+        lambda shard: rt.store.page(Contact, ref.partition(shard), SORT_PREFIX, limit=limit), shards
+    )
+    return [contact.ref for page in pages for contact in page.items if contact.status in _UNFINISHED]
+
+
+def _next_in_line(rt: Runtime, campaign: Campaign) -> list[ContactRef]:
+    """Everyone who is left, when they are few."""
+    backlog = Backlog(rt, campaign.ref(), campaign.run.contents.shards)
+    return [ref for lane in Lane for ref in backlog.due(lane, None, SAMPLE_SIZE)]

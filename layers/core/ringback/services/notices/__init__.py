@@ -1,0 +1,1 @@
+"""Sending escalations, pause notices and the webhook for each attempt."""

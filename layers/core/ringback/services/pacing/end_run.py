@@ -1,0 +1,50 @@
+"""The two ways that a run ends: by having no one left, or by being closed on those who still wait."""
+
+from ringback.domain.calls.outcomes import WAITING, ContactStatus
+from ringback.domain.campaigns.campaign import ALLOWED, Campaign
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.lanes import Lane
+from ringback.domain.pacing.pacer_state import Pacer
+from ringback.services.basics.runtime import Runtime
+from ringback.services.contacts.backlog import Backlog
+from ringback.services.figures.count_figures import read_figures, recount_later
+
+_DRAIN_SECONDS = 10
+_DRAIN_BATCH = 400
+_FIGURES_PATIENCE_SECONDS = 15
+
+
+def drain(backlog: Backlog, status: ContactStatus, reason: str | None) -> bool:
+    """Ends waiting contacts for a few seconds, and says whether any may be left."""
+    rt = backlog.rt
+
+    def end(contact: Contact) -> None:
+        if contact.status in WAITING:
+            contact.end(status, reason)
+
+    stop_at = rt.now() + _DRAIN_SECONDS
+    for lane in (Lane.RETRY, Lane.FIRST):
+        while refs := backlog.due(lane, None, _DRAIN_BATCH):
+            rt.system.parallel(lambda contact: rt.store.change(contact, end), backlog.load(refs))
+            if rt.now() >= stop_at:
+                return True
+    return False
+
+
+def finish(rt: Runtime, seen: Campaign, pacer: Pacer) -> bool:
+    """Completes a run whose lanes are empty, once its figures have caught up, so that they are final."""
+    now = rt.now()
+    pacer.emptied_at = pacer.emptied_at or now
+    if not seen.event and not (figures := read_figures(rt, seen, seen.run)).is_at_rest(seen.run):
+        if now - pacer.emptied_at < _FIGURES_PATIENCE_SECONDS:
+            return False
+        if not figures["escalating"]:
+            recount_later(rt, seen.ref(), seen.run.contents.shards)
+
+    def complete(campaign: Campaign) -> None:
+        # A cohort may have come since the lanes were read.
+        if campaign.status in ALLOWED["stop"] and campaign.run == seen.run:
+            campaign.finish(now)
+
+    campaign = rt.store.update(seen.key, complete)
+    return campaign is None or campaign.status not in ALLOWED["stop"]

@@ -1,0 +1,146 @@
+"""One turn of a run's pacer: follow the clock, release dials, and decide when to wake next."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ringback.domain.campaigns.campaign import Campaign, CampaignStatus, PauseReason
+from ringback.domain.campaigns.run import Run
+from ringback.domain.checks.call_history import CapsInUse
+from ringback.domain.checks.wallet import Wallet
+from ringback.domain.hours.opening_hours import next_opening
+from ringback.domain.messages import DialBatch, Tick
+from ringback.domain.pacing.circuit_breaker import Health
+from ringback.domain.pacing.dial_plan import HORIZON, LEAD
+from ringback.domain.pacing.pacer_state import STALL_SECONDS, Holdup, Pacer
+from ringback.services.basics.aws_ports import Conflict
+from ringback.services.basics.runtime import Runtime
+from ringback.services.basics.store import Found
+from ringback.services.checks.scrub_number import scrub_seconds
+from ringback.services.contacts.backlog import Backlog
+from ringback.services.pacing.end_run import drain, finish
+from ringback.services.pacing.pause_itself import pause_itself
+from ringback.services.pacing.release_dials import Release
+from ringback.services.pacing.wake_pacer import wake_pacer
+
+_POLL_SECONDS = 2
+# While it only waits for calls to end, the stream tells it when one does; this is in case the stream lags.
+_CALLS_POLL_SECONDS = 20
+# A batch reaches its dialer this long before its first dial, less up to a second of rounding.
+# After a lull, the dialer may have to start cold.
+_HEAD_START_SECONDS, _COLD_HEAD_START_SECONDS = 1.8, 5
+
+
+class Next(NamedTuple):
+    wake_at: float | None = None
+    is_busy: bool = False
+
+
+def pace_run(rt: Runtime, tick: Tick) -> None:
+    began_at, ref = rt.now(), tick.run
+    shared = (Wallet.key_for(ref.workspace), CapsInUse.key_for(ref.workspace))
+    found = rt.store.get_many([Campaign.key_of(ref), Pacer.key_for(ref), Health.key_for(ref), *shared])
+    pacer = found.get(Pacer.key_for(ref)) or Pacer(run=ref)
+    if tick.turn is not None and tick.turn < pacer.turn and not pacer.is_stalled(began_at):
+        return
+    campaign = found.get(Campaign.key_of(ref))
+    campaign = campaign and rt.store.change(campaign, lambda campaign: campaign.follow_clock(began_at))
+    run = campaign.run_of(ref) if campaign else None
+    if campaign is None or run is None or run.started_at is None:
+        rt.store.change(pacer, lambda pacer: pacer.end_turn(None, is_busy=False, now=began_at))
+        return
+
+    pacer.begin_turn(campaign, run.contents.shards, rt.now())
+    head_start = _HEAD_START_SECONDS if pacer.released else _COLD_HEAD_START_SECONDS
+    head_start += scrub_seconds(campaign)
+    turn = _Turn(rt, campaign, run, pacer, Backlog(rt, ref, pacer.shards), found)
+    wake_at, is_busy = turn.take()
+    pacer.end_turn(wake_at, is_busy=is_busy, now=began_at)
+    try:
+        rt.store.save(pacer)
+    except Conflict:
+        if tick.turn is None:  # The winner may not have seen its news, but any turn after that one will.
+            rt.send(Tick(run=ref, turn=pacer.turn), not_before=rt.now() + 1)
+        return
+    try:
+        rt.queues.send([(batch, rt.delay_until(batch.slots[0].at - head_start)) for batch in turn.batches])
+    finally:
+        if wake_at is not None:
+            wake_pacer(rt, ref, pacer.turn, wake_at)
+
+
+@dataclass(slots=True)
+class _Turn:
+    rt: Runtime
+    campaign: Campaign
+    run: Run
+    pacer: Pacer
+    backlog: Backlog
+    found: Found
+    batches: list[DialBatch] = field(default_factory=list)
+
+    def take(self) -> Next:
+        if self.run.leftover_status:
+            has_calls = self.backlog.has_calls()
+            if drain(self.backlog, self.run.leftover_status, self.run.completion_reason):
+                return self._soon(0)
+            if self.pacer.released:
+                return self._soon()
+            return self._soon(_CALLS_POLL_SECONDS) if has_calls else Next()
+        if self.campaign.status is CampaignStatus.RUNNING:
+            release = Release(self.rt, self.campaign, self.pacer, self.backlog, self.found)
+            release.run()
+            self.campaign, self.batches = release.campaign, release.batches
+            if release.has_more_to_screen:
+                return self._soon(0)
+        if self.pacer.released:
+            self.pacer.emptied_at = None
+            next_turn_at = self.pacer.cursor - LEAD - self.pacer.planning_seconds
+            return self._soon(max(next_turn_at - self.rt.now(), _POLL_SECONDS))
+        return self._with_nothing_released()
+
+    def _with_nothing_released(self) -> Next:
+        has_calls = self.backlog.has_calls()
+        due_at = self.backlog.earliest_due()
+        stays_open = self.campaign.dialect == "sarvam" or self.run.importing
+        if not has_calls and due_at is None and not stays_open:
+            return Next() if finish(self.rt, self.campaign, self.pacer) else self._soon(1)
+        self.pacer.emptied_at = None
+        wake_times = [self.campaign.settings.end_at, *self._wake_times(due_at)]
+        wake_at = min(filter(None, wake_times), default=None)
+        seconds = math.inf if wake_at is None else wake_at - self.rt.now()
+        if has_calls and self.pacer.holdup is Holdup.CONCURRENCY_LIMIT:
+            return self._soon(_CALLS_POLL_SECONDS)
+        if has_calls or seconds < _POLL_SECONDS:
+            return self._soon(min(max(seconds, _POLL_SECONDS), _CALLS_POLL_SECONDS))
+        return Next(wake_at)
+
+    def _wake_times(self, due_at: float | None) -> list[float | None]:
+        now, pacer = self.rt.now(), self.pacer
+        has_work = due_at is not None or bool(self.run.importing)
+        if (
+            self.campaign.status is CampaignStatus.RUNNING
+            and has_work
+            and (pacer.day_ends_at or math.inf) <= now
+        ):
+            detail = "The day's calling window has closed, and this is a single_day campaign."
+            self.campaign = pause_itself(self.rt, self.campaign, PauseReason.DAY_ENDED, detail)
+        if self.campaign.status is CampaignStatus.SCHEDULED:
+            pacer.holdup, pacer.next_dial_at = Holdup.START_TIME, self.campaign.settings.start_at
+            return [self.campaign.settings.start_at]
+        if self.campaign.status is not CampaignStatus.RUNNING:
+            # One last look, for a claim that landed after its dialer had given up on it.
+            last_look = pacer.cursor + STALL_SECONDS
+            return [last_look + 1 if last_look > now else None]
+        if due_at is None:
+            pacer.holdup = Holdup.IMPORTING if self.run.importing else Holdup.NOTHING_DUE
+            return []
+        due_at = max(due_at, now)
+        opening = next_opening(self.campaign.shared_hours, due_at)
+        pacer.next_dial_at = opening.opens if opening else due_at
+        if pacer.next_dial_at > now + HORIZON:
+            pacer.holdup = Holdup.OUTSIDE_WINDOW if pacer.next_dial_at > due_at else Holdup.NOTHING_DUE
+        return [max(pacer.next_dial_at, pacer.cursor) - HORIZON + LEAD, pacer.day_ends_at]
+
+    def _soon(self, seconds: float = _POLL_SECONDS) -> Next:
+        return Next(self.rt.now() + seconds, is_busy=True)

@@ -1,0 +1,220 @@
+"""The heart of a pacer's turn: which contacts are dialled in the next few seconds, and exactly when."""
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+
+from ringback.domain.basics.refs import ContactRef
+from ringback.domain.basics.times import HOUR
+from ringback.domain.calls.dialled_batch import new_batch_id
+from ringback.domain.calls.telephony import Channel
+from ringback.domain.campaigns.agent_and_connections import Setup
+from ringback.domain.campaigns.campaign import Campaign, PauseReason
+from ringback.domain.checks.call_history import CapsInUse
+from ringback.domain.checks.wallet import Wallet
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.hours.opening_hours import next_opening
+from ringback.domain.messages import DialBatch
+from ringback.domain.pacing.circuit_breaker import Health
+from ringback.domain.pacing.connection_meter import Meter
+from ringback.domain.pacing.dial_plan import HORIZON, Candidate, Line, Plan, Slot, fastest_rate, plan_dials
+from ringback.domain.pacing.pacer_state import Holdup, Pacer
+from ringback.services.agents.load_agent_and_connections import load_setup
+from ringback.services.basics.runtime import Runtime
+from ringback.services.basics.store import Found
+from ringback.services.checks.hold_funds import hold_funds
+from ringback.services.checks.scrub_number import scrub_seconds
+from ringback.services.contacts.backlog import Backlog
+from ringback.services.pacing.pause_itself import pause_if_carriers_fail, pause_itself
+from ringback.services.pacing.pick_contacts import Picker
+
+# One dialer takes a batch: few enough to dial at once, and close enough that one look at the campaign serves.
+_BATCH_DIALS = 25
+_BATCH_SECONDS = 1.0
+# No booking further back than the slowest rate's interval can be in the way.
+_METER_MEMORY_SECONDS = 11
+_PLANS_PER_TURN = 4
+
+
+@dataclass(slots=True)
+class Release:
+    rt: Runtime
+    campaign: Campaign
+    pacer: Pacer
+    backlog: Backlog
+    found: Found
+    batches: list[DialBatch] = field(default_factory=list)
+    has_more_to_screen: bool = False
+
+    def run(self) -> None:
+        """Fills `batches`, which must not be sent until the pacer has been saved."""
+        now, pacer = self.rt.now(), self.pacer
+        opening = next_opening(self.campaign.shared_hours, max(pacer.cursor, now))
+        start = opening.opens if opening else math.inf
+        horizon = now + HORIZON + pacer.planning_seconds
+        end = min(horizon, self._day_ends_at(), opening.closes if opening else math.inf)
+        if start >= end:
+            return
+        setup = load_setup(self.rt, self.campaign)
+        if obstacle := setup.obstacle(now):
+            self._pause(PauseReason.SETUP_CHANGED, obstacle)
+        elif self._earlier_run_is_on(now):
+            pacer.holdup = Holdup.EARLIER_RUN
+        elif lines := self._lines(setup, now):
+            self._release(lines, start, end)
+            pacer.planning_seconds = round(min(self.rt.now() - now, HORIZON), 1) + scrub_seconds(
+                self.campaign
+            )
+
+    def _release(self, lines: list[Line], start: float, end: float) -> None:
+        rate = self.campaign.settings.config.attempts_per_second
+        fastest = min(rate, fastest_rate(lines))
+        if fastest < rate:
+            self.pacer.holdup = Holdup.CONNECTION_RATE
+        room = math.ceil(fastest * (end - start))
+        wanted = self._within_concurrency_limit(room + 1)
+        picker = Picker(self.backlog, self.campaign, start, end, skip=set(self.pacer.released))
+        candidates = picker.pick(wanted)
+        self.has_more_to_screen = picker.has_more_to_screen
+        if wanted < room and len(candidates) >= wanted:
+            self.pacer.holdup = Holdup.CONCURRENCY_LIMIT
+        if not candidates or not (affordable := self._within_funds(wanted, candidates[0])):
+            return
+        plan = self._plan(candidates, lines, start, end, affordable)
+        if plan.held_by_connection:
+            self.pacer.holdup = Holdup.CONNECTION_RATE
+        self._commit(plan, {candidate.contact_id: candidate.not_after for candidate in candidates})
+
+    def _plan(
+        self, candidates: list[Candidate], lines: list[Line], start: float, end: float, limit: int
+    ) -> Plan:
+        rt, rate = self.rt, self.campaign.settings.config.attempts_per_second
+        soonest = self.pacer.soonest(candidates)
+        for _ in range(_PLANS_PER_TURN):
+            start = max(start, rt.now() + soonest)
+            plan = plan_dials(
+                candidates, lines, self.pacer.rotation, rate=rate, start=start, end=end, limit=limit
+            )
+            if not plan.slots:
+                self.pacer.cursor = max(self.pacer.cursor, plan.cursor)
+                break
+            booked = rt.system.parallel(partial(_book, rt, plan), lines)
+            plan.slots = sorted(slot for slots in booked for slot in slots)
+            if plan.slots:
+                break
+        return plan
+
+    def _commit(self, plan: Plan, closes: dict[str, float]) -> None:
+        turn_id = self.rt.system.random_hex(16)
+        if plan.slots and (wallet := self.found.get(Wallet.key_for(self.campaign.workspace))):
+            plan.slots = hold_funds(self.rt, wallet, self.pacer.run, turn_id, plan.slots)
+        if not plan.slots:
+            return
+        self.pacer.release(plan)
+        if self.campaign.settings.mode == "single_day":
+            self.pacer.dial_today(plan.slots[0].at, max(closes[slot.contact_id] for slot in plan.slots))
+        self.batches = [
+            DialBatch(
+                run=self.pacer.run,
+                epoch=self.campaign.epoch,
+                batch_id=new_batch_id(turn_id, number, slots[0].at),
+                slots=slots,
+                counts_calls=self._counts_calls(),
+            )
+            for number, slots in enumerate(_in_batches(plan.slots))
+        ]
+
+    def _lines(self, setup: Setup, now: float) -> list[Line]:
+        campaign, health = self.campaign, self.found.get(Health.key_for(self.pacer.run))
+        resting = health.resting(campaign.epoch, now) if health else set()
+        if resting:
+            self.pacer.holdup = Holdup.CONNECTION_RESTING
+            self.campaign = pause_if_carriers_fail(self.rt, campaign, health)
+        shares = [share for share in campaign.settings.connections if share.connection_id not in resting]
+        new = [Meter(workspace=campaign.workspace, connection_id=share.connection_id) for share in shares]
+        stored = self.rt.store.get_many(meter.key for meter in new)
+        return [
+            Line(
+                connection_id=share.connection_id,
+                weight=share.weight,
+                callers=setup.callers(share),
+                rate=setup.connections[share.connection_id].max_calls_per_second,
+                meter=stored.get(meter.key) or meter,
+            )
+            for share, meter in zip(shares, new, strict=True)
+        ]
+
+    def _within_concurrency_limit(self, wanted: int) -> int:
+        """Slots are counted from the records themselves, so none can leak."""
+        limit, pacer = self.campaign.settings.config.concurrency_limit, self.pacer
+        if limit is None or pacer.slots_taken + wanted <= limit:
+            return wanted
+        pacer.slots_taken = self.backlog.count_live() + len(pacer.released)
+        return max(min(wanted, limit - pacer.slots_taken), 0)
+
+    def _within_funds(self, wanted: int, next_up: Candidate) -> int:
+        wallet = self.found.get(Wallet.key_for(self.campaign.workspace))
+        if wallet is None or (affordable := wallet.affordable(wanted)):
+            return wanted if wallet is None else affordable
+        self.pacer.holdup = Holdup.FUNDS
+        if not wallet.holds:  # Otherwise some may still come back.
+
+            def note_skipped(contact: Contact) -> None:
+                if contact.revision == next_up.revision:
+                    contact.reason = PauseReason.NO_FUNDS
+
+            self.rt.store.update(
+                Contact.key_for(ContactRef(self.pacer.run, next_up.contact_id)), note_skipped
+            )
+            detail = f"The wallet holds {wallet.balance}, and an attempt costs {wallet.price_per_attempt}."
+            self._pause(PauseReason.NO_FUNDS, detail)
+        return 0
+
+    def _earlier_run_is_on(self, now: float) -> bool:
+        """A restart must not ring someone who is still on a call of the run before."""
+        lately = [run for run in self.campaign.runs[:-1] if now - (run.completed_at or 0) < 2 * HOUR]
+        pacers = self.rt.store.get_many(Pacer.key_for(self.campaign.ref(run)) for run in lately).all(Pacer)
+        return any(
+            max(pacer.released.values(), default=0) > now
+            or (pacer.awake_since and Backlog(self.rt, pacer.run, pacer.shards).has_calls())
+            for pacer in pacers
+        )
+
+    def _counts_calls(self) -> bool:
+        event = self.campaign.event
+        is_text = event is not None and event.channel is Channel.TEXT
+        return not is_text and self.found.get(CapsInUse.key_for(self.campaign.workspace)) is not None
+
+    def _day_ends_at(self) -> float:
+        return self.pacer.day_ends_at or math.inf
+
+    def _pause(self, reason: PauseReason, detail: str) -> None:
+        self.campaign = pause_itself(self.rt, self.campaign, reason, detail)
+
+
+def _book(rt: Runtime, plan: Plan, line: Line) -> list[Slot]:
+    """Keeps the line's slots that no other campaign has taken since its meter was read."""
+    own, kept = [slot for slot in plan.slots if slot.connection_id == line.connection_id], list[Slot]()
+
+    def book(meter: Meter) -> None:
+        kept[:] = [slot for slot in own if meter.is_free(plan.bookings[slot.contact_id], line.rate)]
+        if kept:
+            meter.forget_before(rt.now() - _METER_MEMORY_SECONDS)
+        for slot in kept:
+            meter.book(plan.bookings[slot.contact_id])
+
+    line.meter = rt.store.change(line.meter, book) or line.meter
+    return kept
+
+
+def _in_batches(slots: list[Slot]) -> list[list[Slot]]:
+    batches: list[list[Slot]] = []
+    for slot in slots:
+        if (
+            not batches
+            or len(batches[-1]) == _BATCH_DIALS
+            or slot.at - batches[-1][0].at > _BATCH_SECONDS - 0.001
+        ):
+            batches.append([])
+        batches[-1].append(slot)
+    return batches

@@ -1,0 +1,24 @@
+"""Has a pacer woken at a given time: by a queue's delay if that is soon, else by a one-shot schedule."""
+
+from ringback.domain.basics.refs import RunRef, digest
+from ringback.domain.basics.times import MINUTE
+from ringback.domain.messages import Tick
+from ringback.services.basics.aws_ports import Unavailable
+from ringback.services.basics.runtime import Runtime
+
+# A schedule is only good to the minute, so it fires early and a queue's delay then finds the second.
+_EARLY_SECONDS = 2 * MINUTE
+_SOONEST_SCHEDULE_SECONDS = 4 * MINUTE
+
+
+def wake_pacer(rt: Runtime, run: RunRef, turn: int, at: float) -> None:
+    seconds = at - rt.now()
+    if seconds <= _SOONEST_SCHEDULE_SECONDS:
+        rt.queues.send([(Tick(run=run, turn=turn), max(round(seconds), 0))])
+        return
+    minute = int(at // MINUTE)
+    name = f"{digest(*run, length=32)}-{minute}"
+    try:
+        rt.schedules.create(name, minute * MINUTE - _EARLY_SECONDS, Tick(run=run))
+    except Unavailable:
+        rt.queues.send([(Tick(run=run, turn=turn), MINUTE)])  # That turn will try again.

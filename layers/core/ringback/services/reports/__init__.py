@@ -1,0 +1,1 @@
+"""Building the reports that users download."""

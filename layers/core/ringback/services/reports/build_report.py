@@ -1,0 +1,105 @@
+"""Builds a large attempt report in S3: gathers sorted parts, then merges them into one file.
+
+It can be killed, repeated or run twice at once at any point.
+"""
+
+import gzip
+import heapq
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from io import BytesIO
+from tempfile import TemporaryFile
+
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.run import Run
+from ringback.domain.contact_files.limits import MEGABYTE
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.messages import BuildReport
+from ringback.domain.reports.report import Report
+from ringback.domain.reports.report_rows import Columns, Line, line_of, write_report
+from ringback.services.basics.aws_ports import Conflict, Unavailable
+from ringback.services.basics.links import recording_url
+from ringback.services.basics.logs import about, logger
+from ringback.services.basics.runtime import Runtime
+from ringback.services.contacts.list_contacts import list_contacts
+
+MAX_ROWS = 500_000
+MAX_BYTES = 1024 * MEGABYTE  # The file and its parts must fit on the importer's disk.
+PAGE_CONTACTS = 1000
+PART_BYTES = 16 * MEGABYTE
+_PART_SECONDS = 120
+_MOST_STALLS = 5
+_LATER_SECONDS = 5
+
+
+def build_report(rt: Runtime, job: BuildReport) -> None:
+    """Takes one step, and leaves the next to a new job."""
+    report = rt.store.get(Report.key_for(job.run))
+    if report is None or not report.is_building or report.build_id != job.build_id:
+        return
+    with suppress(Conflict, FileNotFoundError):  # Another job is ahead of this one.
+        try:
+            _take_step(rt, report)
+        except Unavailable:
+            logger.warning("report is backing off", exc_info=True, extra=about(job.run))
+            rt.send(job, not_before=rt.now() + _LATER_SECONDS)
+
+
+def lines_of(rt: Runtime, campaign: Campaign, run: Run, contact: Contact, columns: Columns) -> Iterator[Line]:
+    zone = campaign.settings.config.time_window.zone
+    for attempt in contact.attempts:
+        link = recording_url(rt.settings, contact.attempt_ref(attempt), attempt)
+        yield line_of(contact, attempt, run, zone, link, columns)
+
+
+def _take_step(rt: Runtime, report: Report) -> None:
+    campaign = rt.store.get(Campaign.key_of(report.run))
+    run = campaign.run_of(report.run) if campaign else None
+    if campaign is None or run is None or report.stalls > _MOST_STALLS:
+        logger.warning("report was given up", extra=about(report.run, stalls=report.stalls))
+        report.status = "failed"
+    elif report.status == "gathering":
+        _gather_part(rt, report, campaign, run)
+    else:
+        _join_parts(rt, report)
+    report.stalls = 0
+    report.touch(rt.now())
+    rt.store.save(report)
+    if report.is_building:
+        rt.send(BuildReport(run=report.run, build_id=report.build_id))
+    else:
+        rt.files.delete_folder(report.parts_folder)
+
+
+def _gather_part(rt: Runtime, report: Report, campaign: Campaign, run: Run) -> None:
+    lines: list[Line] = []
+    stop_at, full_size = rt.now() + _PART_SECONDS, report.size + PART_BYTES
+    while report.status == "gathering" and report.size < full_size and rt.now() < stop_at:
+        contacts, report.cursor = list_contacts(rt, report.run, cursor=report.cursor, limit=PAGE_CONTACTS)
+        for contact in contacts:
+            if report.rows + len(contact.attempts) > MAX_ROWS or report.size > MAX_BYTES:
+                report.truncated = True
+                break
+            for line in lines_of(rt, campaign, run, contact, report.columns):
+                lines.append(line)
+                report.rows += 1
+                report.size += len(line)
+        if report.cursor is None or report.truncated:
+            report.status = "joining"
+    if lines:
+        # Named at random, since a second job at the same cursor may read other rows.
+        part = rt.system.random_hex(12)
+        content = gzip.compress(b"".join(sorted(lines)), compresslevel=1)
+        rt.files.put(report.parts_folder + part, BytesIO(content))
+        report.parts.append(part)
+
+
+def _join_parts(rt: Runtime, report: Report) -> None:
+    cut = f"This report was cut short at {report.rows} rows. The calls route has every attempt."
+    with ExitStack() as files, TemporaryFile() as whole:
+        parts = [files.enter_context(rt.files.open(report.parts_folder + part)) for part in report.parts]
+        lines = heapq.merge(*(gzip.GzipFile(fileobj=part, mode="rb") for part in parts))
+        write_report(whole, report.columns, lines, cut if report.truncated else None)
+        whole.seek(0)
+        rt.files.put(report.path, whole)
+    report.finish(rt.now())
