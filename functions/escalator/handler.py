@@ -4,15 +4,15 @@ from ringback.adapters.lambda_events import UseCases, is_from_stream, serve_queu
 from ringback.adapters.wiring import Event, lambda_handler
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.contact import Contact
-from ringback.domain.messages import AnnounceAttempt, Message, SendEscalation, SendPauseNotice
+from ringback.domain.messages import Message, SendAttemptNotice, SendEscalation, SendPauseNotice
 from ringback.services.basics.logs import logger
 from ringback.services.basics.runtime import Runtime
-from ringback.services.notices.send_notices import announce_attempt, send_escalation, send_pause_notice
+from ringback.services.notices.send_notices import send_attempt_notice, send_escalation, send_pause_notice
 
 _USE_CASES: UseCases = {
     SendEscalation: send_escalation,
     SendPauseNotice: send_pause_notice,
-    AnnounceAttempt: announce_attempt,
+    SendAttemptNotice: send_attempt_notice,
 }
 
 

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from ringback.adapters.wiring import Event
 from ringback.domain.basics.errors import Invalid, NotFound, RingbackError, WrongState
 from ringback.domain.basics.inputs import parse
-from ringback.services.access.honour_idempotency_key import Result, run_once
+from ringback.services.access.honour_idempotency_key import Result, honour_idempotency_key
 from ringback.services.basics.aws_ports import Conflict, Unavailable
 from ringback.services.basics.logs import logger
 from ringback.services.basics.runtime import Runtime
@@ -102,7 +102,7 @@ def _handle(request: Request, route: Route, path_values: Mapping[str, str]) -> R
 
     # Named by its function, so that a route's other prefixes share the key.
     scope = (route.function.__module__.rpartition(".")[2], route.function.__name__, *path_values.values())
-    result, is_repeat = run_once(request.rt, request.workspace, (*scope, key), run)
+    result, is_repeat = honour_idempotency_key(request.rt, request.workspace, (*scope, key), run)
     return respond(result.status, result.body, JSON, {"idempotent-replayed": "true"} if is_repeat else None)
 
 

@@ -1,5 +1,5 @@
 from ringback.domain.calls.outcomes import Outcome
-from ringback.domain.notices.wording import escalation_letter
+from ringback.domain.notices.wording import escalation_wording
 from tests.unit.domain.factories import a_campaign, a_contact, at, dial
 
 MOMENT = at("2027-01-11T05:10:42.250Z")
@@ -10,7 +10,7 @@ def letter_for(name, campaign_name="April reminders"):
     campaign.settings.name = campaign_name
     contact = a_contact(name=name)
     dial(contact).outcome = Outcome.NO_ANSWER
-    return escalation_letter(contact, campaign, MOMENT, "Asia/Kolkata"), contact
+    return escalation_wording(contact, campaign, MOMENT, "Asia/Kolkata"), contact
 
 
 def test_the_subject_and_the_payload_are_as_published():

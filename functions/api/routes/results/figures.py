@@ -123,7 +123,7 @@ def read_results(request: Request, campaign_id: str, query: RunQuery) -> Results
 def read_live_activity(request: Request, campaign_id: str) -> ActivityReply:
     """Read what is happening now, and what holds dialling back"""
     campaign, now = campaign_of(request, campaign_id), request.rt.now()
-    figures, outlook = read_activity(request.rt, campaign)
+    figures, progress = read_activity(request.rt, campaign)
     statuses = figures.statuses(campaign.run)
     return ActivityReply(
         campaign_id=campaign.campaign_id,
@@ -138,11 +138,11 @@ def read_live_activity(request: Request, campaign_id: str) -> ActivityReply:
         calls_per_minute=figures.dials_since(now - 2 * MINUTE) / 2,
         dials_per_second=round(_dial_rate(figures, now), 2),
         connected_per_hour=figures.pickups_since(now - HOUR),
-        eta_minutes=None if outlook.done_at is None else round(max(outlook.done_at - now, 0) / MINUTE, 1),
+        eta_minutes=None if progress.done_at is None else round(max(progress.done_at - now, 0) / MINUTE, 1),
         last_dial_at=figures.last_claim or None,
-        next_dial_at=outlook.next_dial_at,
-        holdup=outlook.holdup,
-        holdup_message=outlook.message,
+        next_dial_at=progress.next_dial_at,
+        holdup=progress.holdup,
+        holdup_message=progress.message,
         passes=Pass.all_of(figures, sum(statuses.values())),
         timeline=[TimelinePoint(at=float(at), outcomes=it) for at, it in sorted(figures.timeline.items())],
         timeline_step_seconds=figures.timeline_step,

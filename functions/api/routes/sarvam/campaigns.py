@@ -19,7 +19,7 @@ from ringback.services.campaigns.steer_campaign import (
     start_campaign,
     stop_campaign,
 )
-from ringback.services.notices.send_notices import announce_again
+from ringback.services.notices.send_notices import resend_attempt_notice
 
 from ...web.replies import Reply
 from ...web.request import Query, Request
@@ -141,7 +141,7 @@ def retry_webhooks(request: Request, campaign_id: str, body: AttemptIds) -> Atte
         raise Invalid.field(f"attempt_ids.{index}", "is not a finished attempt of this campaign")
 
     refs = dict.fromkeys(rt.system.parallel(finished_attempt, range(len(body.attempt_ids))))
-    rt.system.parallel(lambda ref: announce_again(rt, ref), refs)
+    rt.system.parallel(lambda ref: resend_attempt_notice(rt, ref), refs)
     return AttemptIds(attempt_ids=[ref.attempt_id for ref in refs])
 
 

@@ -79,7 +79,7 @@ class SendPauseNotice(Message):
     run: RunRef
 
 
-class AnnounceAttempt(Message):
+class SendAttemptNotice(Message):
     type = "announce_attempt"
     queue = Queue.DELIVERY
 

@@ -11,9 +11,9 @@ from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
 from ringback.domain.checks.call_history import CallHistory
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.figures.tally import Change, Tally
-from ringback.domain.messages import AnnounceAttempt, LiftHolds, ReviewCall, Tick
+from ringback.domain.messages import LiftHolds, ReviewCall, SendAttemptNotice, Tick
 from ringback.domain.pacing.circuit_breaker import Health
-from ringback.domain.pacing.pacer_state import Pacer
+from ringback.domain.pacing.pacer_state import PacerState
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
@@ -44,21 +44,21 @@ def _rules(campaign: Campaign) -> object:
 def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
     shards = sorted({new.contact_id[0] for _, new in changes})
     tallies = [Tally.key_for(ref, shard) for shard in shards]
-    found = rt.store.get_many([Campaign.key_of(ref), Health.key_for(ref), Pacer.key_for(ref), *tallies])
+    found = rt.store.get_many([Campaign.key_of(ref), Health.key_for(ref), PacerState.key_for(ref), *tallies])
     campaign = found.get(Campaign.key_of(ref))
     if campaign is None or campaign.run_of(ref) is None:
         return
     if not campaign.event:
         rt.system.parallel(lambda shard: _count(rt, found, ref, shard, changes), shards)
     _review_when_facts_are_late(rt, changes)
-    pacer = found.get(Pacer.key_for(ref))
+    pacer = found.get(PacerState.key_for(ref))
     if pacer and pacer.is_waiting and any(_left_its_lane(old, new) for old, new in changes):
         rt.send(Tick(run=ref, turn=pacer.turn))
 
     finished = [(new, attempt) for old, new in changes if (attempt := _just_finished(old, new))]
     webhook = campaign.settings.config.webhook
     if campaign.event or (webhook and webhook.url):
-        rt.send(*(AnnounceAttempt(attempt=contact.attempt_ref(attempt)) for contact, attempt in finished))
+        rt.send(*(SendAttemptNotice(attempt=contact.attempt_ref(attempt)) for contact, attempt in finished))
     rt.system.parallel(
         lambda pair: _close_in_history(rt, *pair), [pair for pair in finished if pair[1].counted]
     )

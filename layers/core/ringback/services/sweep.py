@@ -13,20 +13,20 @@ from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.lanes import Lane
 from ringback.domain.figures.tally import Tally
 from ringback.domain.messages import (
-    AnnounceAttempt,
     BuildReport,
     ImportCohort,
     Message,
     PurgeList,
     RecountShard,
     ReviewCall,
+    SendAttemptNotice,
     SendEscalation,
     SendPauseNotice,
     SettleHold,
     Tick,
 )
-from ringback.domain.notices.attempt_notice import Announcement
-from ringback.domain.pacing.pacer_state import Pacer
+from ringback.domain.notices.attempt_notice import AttemptNotice
+from ringback.domain.pacing.pacer_state import PacerState
 from ringback.domain.reports.report import Report
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
@@ -42,7 +42,7 @@ def sweep(rt: Runtime) -> None:
 
     def visit(record: Record) -> None:
         match record:
-            case Pacer():
+            case PacerState():
                 rt.send(*_pacer_reminders(rt, record, now))
             case Campaign():
                 _remind_campaign(rt, record, now)
@@ -58,8 +58,8 @@ def _plain_reminder(record: Record) -> Message | None:
     match record:
         case Contact():
             return SendEscalation(contact=record.ref)
-        case Announcement():
-            return AnnounceAttempt(attempt=record.attempt)
+        case AttemptNotice():
+            return SendAttemptNotice(attempt=record.attempt)
         case Hold():
             return SettleHold(hold_id=record.hold_id)
         case Tally():
@@ -75,7 +75,7 @@ def _rouse(rt: Runtime, run: RunRef) -> Tick:
     return Tick(run=run)
 
 
-def _pacer_reminders(rt: Runtime, pacer: Pacer, now: float) -> Iterator[Message]:
+def _pacer_reminders(rt: Runtime, pacer: PacerState, now: float) -> Iterator[Message]:
     if pacer.is_stalled(now):
         yield _rouse(rt, pacer.run)
     backlog = Backlog(rt, pacer.run, pacer.shards)
@@ -91,7 +91,9 @@ def _remind_campaign(rt: Runtime, seen: Campaign, now: float) -> None:
     if seen.wake_by is None or seen.wake_by > now:
         return
     wakes, refs = seen.wakes, seen.refs_to_wake()
-    awake = {it.run for it in rt.store.get_many(map(Pacer.key_for, refs)).all(Pacer) if it.wakes >= wakes}
+    awake = {
+        it.run for it in rt.store.get_many(map(PacerState.key_for, refs)).all(PacerState) if it.wakes >= wakes
+    }
     if asleep := [ref for ref in refs if ref not in awake]:
         rt.send(*(_rouse(rt, ref) for ref in asleep))
         return

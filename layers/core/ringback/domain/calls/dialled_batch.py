@@ -6,7 +6,7 @@ from ringback.domain.basics.records import Key, Record
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.basics.times import DAY
 
-# A workspace's receipts are filed by when their batch was dialled, in spans this long.
+# A workspace's batches are filed by when they were dialled, in spans this long.
 _SPAN_SECONDS = 20
 
 
@@ -14,7 +14,7 @@ def new_batch_id(turn_id: str, number: int, at: float) -> str:
     return f"{turn_id}{number:x}@{int(at // _SPAN_SECONDS):x}"
 
 
-class Receipts(Record):
+class DialledBatch(Record):
     kind: ClassVar[str] = "receipts"
 
     run: RunRef
@@ -23,8 +23,8 @@ class Receipts(Record):
     call_ids: dict[str, str | None] = {}  # By contact, of the dials that the carrier took.
 
     @staticmethod
-    def key_for(workspace: str, batch_id: str) -> Key["Receipts"]:
-        return Key(Receipts, _partition(workspace, _span_of(batch_id)), batch_id)
+    def key_for(workspace: str, batch_id: str) -> Key["DialledBatch"]:
+        return Key(DialledBatch, _partition(workspace, _span_of(batch_id)), batch_id)
 
     @staticmethod
     def partitions_around(workspace: str, batch_id: str) -> list[str]:
@@ -32,7 +32,7 @@ class Receipts(Record):
         return [_partition(workspace, _span_of(batch_id) + step) for step in range(-1, 4)]
 
     @property
-    def key(self) -> Key["Receipts"]:
+    def key(self) -> Key["DialledBatch"]:
         return self.key_for(self.run.workspace, self.batch_id)
 
     @property

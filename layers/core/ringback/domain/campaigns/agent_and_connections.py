@@ -12,7 +12,7 @@ from ringback.domain.hours.opening_hours import next_opening
 
 
 @dataclass(frozen=True, slots=True)
-class Setup:
+class AgentAndConnections:
     campaign: Campaign
     agent: Agent | None
     connections: Mapping[str, Connection]

@@ -11,7 +11,7 @@ from ringback.domain.campaigns.campaign_settings import ConnectionShare
 from ringback.domain.connections.connection import Connection
 from ringback.domain.figures.figures import Figures
 from ringback.domain.hours.opening_hours import next_opening, openings
-from ringback.domain.pacing.pacer_state import Holdup, Pacer
+from ringback.domain.pacing.pacer_state import Holdup, PacerState
 
 _MOST_OPENINGS = 400
 
@@ -30,7 +30,7 @@ _FIXED_WORDS = {
 }
 
 
-class Outlook(NamedTuple):
+class Progress(NamedTuple):
     holdup: Holdup | None = None
     message: str | None = None
     next_dial_at: float | None = None
@@ -41,18 +41,18 @@ class Outlook(NamedTuple):
 class Situation:
     campaign: Campaign
     figures: Figures
-    pacer: Pacer | None
+    pacer: PacerState | None
     lines: list[tuple[ConnectionShare, Connection]]
     resting: set[str]
     now: float
 
-    def outlook(self) -> Outlook:
+    def progress(self) -> Progress:
         status = self.campaign.status
         if status is CampaignStatus.COMPLETED:
-            return Outlook(done_at=self.now)
+            return Progress(done_at=self.now)
         holdup, resumes_at = self._holdup()
         is_on = status in (CampaignStatus.SCHEDULED, CampaignStatus.RUNNING)
-        return Outlook(
+        return Progress(
             holdup=holdup,
             message=self._words(holdup, resumes_at) if holdup else None,
             next_dial_at=resumes_at if self._is_idle() else None,

@@ -18,7 +18,7 @@ from ringback.domain.forecast.odds import Odds
 from ringback.domain.forecast.pace import Pace, Throttle
 from ringback.domain.hours.opening_hours import next_opening
 from ringback.domain.pacing.dial_plan import SOONEST
-from ringback.domain.pacing.pacer_state import Pacer
+from ringback.domain.pacing.pacer_state import PacerState
 
 HORIZON_SECONDS = 366 * DAY
 # With fewer people than this expected to be left, the run is more likely over than not.
@@ -57,7 +57,7 @@ class _Walk:
         self._campaign, self._odds, self._throttle = campaign, odds, Throttle(pace)
         self._delays, self._shared_hours = campaign.policy.delays, campaign.shared_hours
         self._zone = ZoneInfo(campaign.settings.config.time_window.zone)
-        self._pacer = Pacer(run=campaign.ref())
+        self._pacer = PacerState(run=campaign.ref())
         self._now = start + SOONEST
         self._retries: _Lane = []
         self._firsts: _Lane = []

@@ -8,18 +8,18 @@ from ringback.domain.basics.times import DAY
 from ringback.domain.campaigns.notice import Notice
 
 
-class Announcement(Record):
+class AttemptNotice(Record):
     kind: ClassVar[str] = "announcement"
 
     attempt: AttemptRef
     notice: Notice
 
     @staticmethod
-    def key_for(attempt: AttemptRef) -> Key["Announcement"]:
-        return Key(Announcement, f"announcement#{attempt.attempt_id}", "announcement")
+    def key_for(attempt: AttemptRef) -> Key["AttemptNotice"]:
+        return Key(AttemptNotice, f"announcement#{attempt.attempt_id}", "announcement")
 
     @property
-    def key(self) -> Key["Announcement"]:
+    def key(self) -> Key["AttemptNotice"]:
         return self.key_for(self.attempt)
 
     @property

@@ -44,15 +44,15 @@ class Post:
 
 
 @dataclass(frozen=True)
-class Letter:
+class Wording:
     email: Email | None = None
     post: Post | None = None
 
 
-def escalation_letter(contact: Contact, campaign: Campaign, at: float, zone: str) -> Letter:
+def escalation_wording(contact: Contact, campaign: Campaign, at: float, zone: str) -> Wording:
     run_id = (campaign.run_of(contact.run) or campaign.run).run_id
     outcome = (contact.attempts[-1].outcome if contact.attempts else None) or Outcome.FAILED
-    return _letter(
+    return _wording(
         campaign,
         webhook_id=f"esc_{digest(contact.run.list_id, contact.contact_id, length=32)}",
         title="Contact escalated",
@@ -76,14 +76,14 @@ def escalation_letter(contact: Contact, campaign: Campaign, at: float, zone: str
     )
 
 
-def pause_letter(campaign: Campaign, at: float, zone: str) -> Letter:
+def pause_wording(campaign: Campaign, at: float, zone: str) -> Wording:
     # Read from the log, since the campaign may have been resumed by now.
     entry = next(
         (e for e in reversed(campaign.log) if e.action == "paused" and e.at == at and e.detail), None
     )
     reason, _, detail = (entry.detail or "" if entry else "").partition(": ")
     run_id = campaign.run.run_id
-    return _letter(
+    return _wording(
         campaign,
         webhook_id=f"pause_{digest(campaign.campaign_id, iso(at), length=32)}",
         title="Campaign paused",
@@ -119,7 +119,7 @@ def _campaign_facts(campaign: Campaign, run_id: str, at: float, zone: str) -> di
     }
 
 
-def _letter(
+def _wording(
     campaign: Campaign,
     *,
     webhook_id: str,
@@ -128,11 +128,11 @@ def _letter(
     facts: Mapping[str, str],
     advice: str,
     payload: Mapping[str, Any],
-) -> Letter:
+) -> Wording:
     to = campaign.settings.config.escalation
     subject = _one_line(f"[{campaign.settings.name}] {title} — {subject_detail}")
     facts = {label: _one_line(value) for label, value in facts.items()}
-    return Letter(
+    return Wording(
         email=Email(to.email, subject, _html(title, facts, advice), _text(title, facts, advice))
         if to.email
         else None,

@@ -33,7 +33,7 @@ class Holdup(StrEnum):
     FUNDS = "funds"
 
 
-class Pacer(Record):
+class PacerState(Record):
     kind: ClassVar[str] = "pacer"
 
     run: RunRef
@@ -65,11 +65,11 @@ class Pacer(Record):
     overslept: bool = Field(default=False, exclude=True)
 
     @staticmethod
-    def key_for(run: RunRef) -> Key["Pacer"]:
-        return Key(Pacer, f"run#{run.list_id}", "pacer")
+    def key_for(run: RunRef) -> Key["PacerState"]:
+        return Key(PacerState, f"run#{run.list_id}", "pacer")
 
     @property
-    def key(self) -> Key["Pacer"]:
+    def key(self) -> Key["PacerState"]:
         return self.key_for(self.run)
 
     @property

@@ -26,7 +26,7 @@ class Result(NamedTuple):
     body: str
 
 
-def run_once(
+def honour_idempotency_key(
     rt: Runtime, workspace: str, key: Sequence[str], run: Callable[[str], Result]
 ) -> tuple[Result, bool]:
     """Gives the result, and whether it is a repeat. A request that fails leaves its key free.

@@ -7,7 +7,7 @@ from ringback.domain.basics.times import DAY
 from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
 from ringback.domain.campaigns.campaign_settings import CampaignSettings
 from ringback.domain.campaigns.scheduled_event import event_id_prefix
-from ringback.domain.pacing.pacer_state import Pacer
+from ringback.domain.pacing.pacer_state import PacerState
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.backlog import Backlog
 
@@ -33,5 +33,5 @@ def _may_still_need_it(rt: Runtime, campaign: Campaign) -> bool:
         return True
     lately = [run for run in campaign.runs if rt.now() - (run.completed_at or 0) < DAY]
     # A pacer stays awake until its run's last call has ended.
-    pacers = rt.store.get_many(Pacer.key_for(campaign.ref(run)) for run in lately).all(Pacer)
+    pacers = rt.store.get_many(PacerState.key_for(campaign.ref(run)) for run in lately).all(PacerState)
     return any(pacer.awake_since and Backlog(rt, pacer.run, pacer.shards).has_calls() for pacer in pacers)

@@ -1,9 +1,9 @@
-"""What a carrier's answers to one batch mean for the run: receipts, a pause, or the circuit breaker."""
+"""What a carrier's answers to one batch mean for the run: call ids to keep, a pause, or the circuit breaker."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from ringback.domain.calls.dialled_batch import Receipts
+from ringback.domain.calls.dialled_batch import DialledBatch
 from ringback.domain.calls.telephony import Fault, Placed, Placement, Refused
 from ringback.domain.campaigns.campaign import Campaign, PauseReason
 from ringback.domain.pacing.circuit_breaker import TRIPS_AT, Health
@@ -17,7 +17,7 @@ _CARRIER_ERRORS = frozenset({Fault.REJECTED, Fault.UNREACHABLE, Fault.UNCONFIRME
 @dataclass(slots=True)
 class FollowUp:
     rt: Runtime
-    receipts: Receipts
+    dialled_batch: DialledBatch
     campaign: Campaign
     health: Health | None
     placements: list[tuple[Slot, Placement]] = field(default_factory=list)
@@ -35,7 +35,7 @@ class FollowUp:
     def close(self) -> None:
         rt, campaign = self.rt, self.campaign
         call_ids = {slot.contact_id: it.call_id for slot, it in self.placements if isinstance(it, Placed)}
-        rt.store.change(self.receipts, lambda receipts: receipts.call_ids.update(call_ids))
+        rt.store.change(self.dialled_batch, lambda dialled_batch: dialled_batch.call_ids.update(call_ids))
 
         refusals = [(slot, it) for slot, it in self.placements if isinstance(it, Refused)]
         rt.metrics.count("DialFaults", len(refusals))

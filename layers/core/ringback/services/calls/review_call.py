@@ -5,7 +5,7 @@ from functools import partial
 from ringback.domain.basics.refs import ContactRef
 from ringback.domain.basics.times import DAY, MINUTE
 from ringback.domain.calls.attempt import Attempt
-from ringback.domain.calls.dialled_batch import Receipts
+from ringback.domain.calls.dialled_batch import DialledBatch
 from ringback.domain.calls.telephony import MAX_CALL_SECONDS, CallQuery, CallReport, Channel
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.connections.connection import Connection
@@ -40,8 +40,8 @@ def review_call(rt: Runtime, message: ReviewCall) -> None:
         return
 
     rt.metrics.count("OverdueCalls")
-    receipts = rt.store.get(Receipts.key_for(campaign.workspace, attempt.batch_id))
-    call_ids = receipts.call_ids if receipts else {}
+    dialled_batch = rt.store.get(DialledBatch.key_for(campaign.workspace, attempt.batch_id))
+    call_ids = dialled_batch.call_ids if dialled_batch else {}
     was_placed = contact.contact_id in call_ids or attempt.status is not None
     wait_or_close = partial(_wait_or_close, rt, attempt, campaign, was_placed)
     channel = campaign.event.channel if campaign.event else Channel.CALL
@@ -91,10 +91,10 @@ def _look_up(rt: Runtime, contact: Contact, attempt: Attempt, query: CallQuery) 
 def _ids_of_other_calls(rt: Runtime, contact: Contact, attempt: Attempt) -> set[str]:
     """A search goes by numbers and time, so it can turn up another campaign's call to the same person."""
     batches = [
-        receipts
-        for partition in Receipts.partitions_around(contact.run.workspace, attempt.batch_id)
-        for receipts in rt.store.each(Receipts, partition)
-        if contact.contact_id in receipts.contact_ids and receipts.run != contact.run
+        dialled_batch
+        for partition in DialledBatch.partitions_around(contact.run.workspace, attempt.batch_id)
+        for dialled_batch in rt.store.each(DialledBatch, partition)
+        if contact.contact_id in dialled_batch.contact_ids and dialled_batch.run != contact.run
     ]
     namesakes = rt.store.get_many(Contact.key_for(ContactRef(it.run, contact.contact_id)) for it in batches)
     call_ids = [it.call_ids.get(contact.contact_id) for it in batches]

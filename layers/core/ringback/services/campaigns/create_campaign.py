@@ -12,7 +12,7 @@ from ringback.domain.campaigns.run import Contents, Run
 from ringback.domain.checks.call_history import CapsInUse
 from ringback.domain.cohorts.cohort import ListCopy
 from ringback.domain.connections.connection import Connection
-from ringback.services.agents.load_agent_and_connections import load_setup
+from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.accept_url import accept_url
 from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
@@ -50,7 +50,7 @@ def clone_campaign(
 
 
 def start_new(rt: Runtime, campaign: Campaign) -> None:
-    if obstacle := load_setup(rt, campaign).obstacle(rt.now()):
+    if obstacle := load_agent_and_connections(rt, campaign).obstacle(rt.now()):
         raise Invalid(obstacle)
     campaign.start(campaign.created_by, rt.now())
 

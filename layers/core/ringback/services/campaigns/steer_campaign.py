@@ -9,7 +9,7 @@ from ringback.domain.campaigns.run import Contents
 from ringback.domain.checks.screening import is_ruled_out
 from ringback.domain.cohorts.cohort import ListCopy
 from ringback.domain.contacts.lanes import Lane
-from ringback.services.agents.load_agent_and_connections import load_setup
+from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
 from ringback.services.campaigns.create_campaign import accept_settings, new_run
@@ -40,7 +40,9 @@ def edit_campaign(rt: Runtime, campaign: Campaign, patch: Mapping[str, Any], by:
 def start_campaign(rt: Runtime, campaign: Campaign, by: str) -> Campaign:
     def start(campaign: Campaign) -> None:
         campaign.require("start")
-        if obstacle := _list_obstacle(rt, campaign) or load_setup(rt, campaign).obstacle(rt.now()):
+        if obstacle := _list_obstacle(rt, campaign) or load_agent_and_connections(rt, campaign).obstacle(
+            rt.now()
+        ):
             raise WrongState(obstacle)
         if _presets_rule_out_the_list(rt, campaign):
             raise WrongState("The time_window has no hour that the presets allow for these contacts.")

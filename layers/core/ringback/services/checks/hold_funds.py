@@ -1,7 +1,7 @@
 """Takes funds for a turn's dials at once, and gives back what they did not use."""
 
 from ringback.domain.basics.refs import ContactRef, RunRef
-from ringback.domain.calls.dialled_batch import Receipts
+from ringback.domain.calls.dialled_batch import DialledBatch
 from ringback.domain.calls.telephony import CARRIER_TIMEOUT_SECONDS
 from ringback.domain.checks.wallet import Hold, Wallet
 from ringback.domain.contacts.contact import Contact
@@ -33,8 +33,12 @@ def settle_hold(rt: Runtime, message: SettleHold) -> None:
         for attempt in contact.attempts
         if attempt.batch_id.startswith(hold.hold_id)
     }
-    batches = rt.store.get_many(Receipts.key_for(hold.run.workspace, it.batch_id) for it in attempts.values())
-    taken = {contact_id for receipts in batches.all(Receipts) for contact_id in receipts.call_ids}
+    batches = rt.store.get_many(
+        DialledBatch.key_for(hold.run.workspace, it.batch_id) for it in attempts.values()
+    )
+    taken = {
+        contact_id for dialled_batch in batches.all(DialledBatch) for contact_id in dialled_batch.call_ids
+    }
     # Until the carrier has answered, a dial may yet be withdrawn.
     undecided = not all(key in taken or it.status or it.dial_failed for key, it in attempts.items())
     if now < hold.dialled_by + (2 * CARRIER_TIMEOUT_SECONDS if undecided else 0):

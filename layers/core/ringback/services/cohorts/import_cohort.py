@@ -11,7 +11,7 @@ from ringback.domain.cohorts.cohort import Cohort, CohortStatus, ListCopy
 from ringback.domain.contact_files import RejectedRow, rejected_csv_rows
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import ImportCohort
-from ringback.services.agents.load_agent_and_connections import load_setup
+from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.aws_ports import Conflict, Unavailable
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
@@ -100,7 +100,7 @@ def _is_unsettled(rt: Runtime, copy: ListCopy) -> bool:
 def _import_chunk(rt: Runtime, cohort: Cohort, chunk: Chunk) -> None:
     campaign = rt.store.get(Campaign.key_of(cohort.run))
     unwanted = cohort.why_unwanted(campaign)
-    agent = load_setup(rt, campaign).agent if campaign and campaign.run.started_at else None
+    agent = load_agent_and_connections(rt, campaign).agent if campaign and campaign.run.started_at else None
     needed = agent.settings.variables if agent else []
     has_names = cohort.has_names or any(contact.name for contact, _ in chunk.contacts)
 

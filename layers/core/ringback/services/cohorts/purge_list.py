@@ -8,7 +8,7 @@ from ringback.domain.contacts.contact import SORT_PREFIX, Contact
 from ringback.domain.figures.tally import Tally
 from ringback.domain.messages import PurgeList
 from ringback.domain.pacing.circuit_breaker import Health
-from ringback.domain.pacing.pacer_state import Pacer
+from ringback.domain.pacing.pacer_state import PacerState
 from ringback.domain.reports.report import reports_folder
 from ringback.services.basics.runtime import Runtime
 
@@ -37,7 +37,7 @@ def purge_list(rt: Runtime, message: PurgeList) -> None:
         if not _erase_contacts(rt, run, stop_at=now + _JOB_SECONDS):
             return  # The sweeper brings it back.
         rt.store.erase(
-            [Pacer.key_for(run), Health.key_for(run), *(Tally.key_for(run, shard) for shard in SHARDS)]
+            [PacerState.key_for(run), Health.key_for(run), *(Tally.key_for(run, shard) for shard in SHARDS)]
         )
     if campaign is None:
         rt.files.delete_folder(cohorts_folder(run.workspace, run.campaign_id))

@@ -15,7 +15,7 @@ from ringback.domain.contacts.contact import SORT_PREFIX, Contact
 from ringback.domain.contacts.lanes import Lane
 from ringback.domain.figures.figures import Figures
 from ringback.domain.forecast import SAMPLE_SIZE, Assumptions, Crowd, Forecast, forecast
-from ringback.services.agents.load_agent_and_connections import load_setup
+from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.runtime import Runtime
 from ringback.services.checks.screen_contacts import screening_keys
 from ringback.services.contacts.backlog import Backlog
@@ -34,7 +34,7 @@ def forecast_campaign(
         campaign = campaign.model_copy(update={"settings": campaign.settings.patched(changes)})
         campaign.settings.check()
     figures = read_figures(rt, campaign, campaign.run)
-    connections = load_setup(rt, campaign).connections
+    connections = load_agent_and_connections(rt, campaign).connections
     return forecast(
         campaign,
         _crowd(rt, campaign, figures),

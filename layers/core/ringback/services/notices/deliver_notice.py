@@ -11,13 +11,13 @@ from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.notice import Medium, Notice, Send, SendStatus
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import Message
-from ringback.domain.notices.attempt_notice import Announcement
-from ringback.domain.notices.wording import Email, Letter, Post
+from ringback.domain.notices.attempt_notice import AttemptNotice
+from ringback.domain.notices.wording import Email, Post, Wording
 from ringback.services.basics.aws_ports import MailRefused, Unavailable
 from ringback.services.basics.outbound_ports import HttpFailure, UrlRefused
 from ringback.services.basics.runtime import Runtime
 
-H = TypeVar("H", Contact, Campaign, Announcement)
+H = TypeVar("H", Contact, Campaign, AttemptNotice)
 
 _WEBHOOK_TIMEOUT_SECONDS = 10
 
@@ -25,7 +25,7 @@ Result = tuple[SendStatus, str | None]
 
 
 def deliver_notice(
-    rt: Runtime, holder: H, workspace: str, letter: Letter, again: Message
+    rt: Runtime, holder: H, workspace: str, wording: Wording, again: Message
 ) -> dict[Medium, Send]:
     """Gives what was tried: nothing if the notice is not due, or another sender has it."""
     sender, now = rt.system.random_hex(12), rt.now()
@@ -43,7 +43,7 @@ def deliver_notice(
     for medium, earlier in [(medium, notice.sends[medium]) for medium in notice.pending]:
         tries = earlier.tries + 1
         status, detail = (
-            _email(rt, letter.email) if medium == "email" else _post(rt, letter.post, workspace, tries)
+            _email(rt, wording.email) if medium == "email" else _post(rt, wording.post, workspace, tries)
         )
         tried[medium] = Send(status=status, tries=tries, at=rt.now(), detail=detail)
         notice = change(partial(Notice.record, sender=sender, tried=dict(tried), now=rt.now()))

@@ -5,10 +5,10 @@ from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef, digest
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.notice import Medium, Notice, Send, SendStatus, media_of
 from ringback.domain.contacts.contact import Contact
-from ringback.domain.messages import AnnounceAttempt, SendEscalation, SendPauseNotice
-from ringback.domain.notices.attempt_notice import Announcement
+from ringback.domain.messages import SendAttemptNotice, SendEscalation, SendPauseNotice
+from ringback.domain.notices.attempt_notice import AttemptNotice
 from ringback.domain.notices.attempt_payloads import attempt_payload
-from ringback.domain.notices.wording import Letter, Post, escalation_letter, pause_letter
+from ringback.domain.notices.wording import Post, Wording, escalation_wording, pause_wording
 from ringback.services.basics.aws_ports import Metric
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
@@ -16,7 +16,7 @@ from ringback.services.calls.record_result import Call, agent_of, find_call
 from ringback.services.notices.deliver_notice import deliver_notice
 
 # With the pauses between them, about three quarters of an hour.
-_ANNOUNCEMENT_RETRIES = 9
+_ATTEMPT_NOTICE_RETRIES = 9
 
 
 def send_escalation(rt: Runtime, message: SendEscalation) -> None:
@@ -27,8 +27,8 @@ def send_escalation(rt: Runtime, message: SendEscalation) -> None:
         return
     was_accepted = contact.notice.accepted
     zone = campaign.local_zone(rt.settings.default_timezone)
-    letter = escalation_letter(contact, campaign, contact.notice.raised_at, zone)
-    tried = deliver_notice(rt, contact, campaign.workspace, letter, message)
+    wording = escalation_wording(contact, campaign, contact.notice.raised_at, zone)
+    tried = deliver_notice(rt, contact, campaign.workspace, wording, message)
     if not was_accepted and any(send.status is SendStatus.SENT for send in tried.values()):
         rt.metrics.count("Escalations")
     _report(rt, "escalation", ref, tried, "EscalationFailures")
@@ -53,29 +53,29 @@ def resend_escalation(rt: Runtime, campaign: Campaign, ref: ContactRef) -> Conta
 def send_pause_notice(rt: Runtime, message: SendPauseNotice) -> None:
     campaign = rt.store.get(Campaign.key_of(message.run))
     if campaign and campaign.notice and campaign.notice.pending:
-        letter = pause_letter(
+        wording = pause_wording(
             campaign, campaign.notice.raised_at, campaign.local_zone(rt.settings.default_timezone)
         )
-        tried = deliver_notice(rt, campaign, campaign.workspace, letter, message)
+        tried = deliver_notice(rt, campaign, campaign.workspace, wording, message)
         _report(rt, "pause notice", message.run, tried, "EscalationFailures")
 
 
-def announce_attempt(rt: Runtime, message: AnnounceAttempt) -> None:
+def send_attempt_notice(rt: Runtime, message: SendAttemptNotice) -> None:
     ref = message.attempt
-    call, stored = find_call(rt, ref), rt.store.get(Announcement.key_for(ref))
+    call, stored = find_call(rt, ref), rt.store.get(AttemptNotice.key_for(ref))
     post = call and _attempt_post(rt, call, ref)
     if stored or post:
-        announcement = stored or Announcement(attempt=ref, notice=Notice.by(["webhook"], rt.now()))
-        tried = deliver_notice(rt, announcement, ref.contact.run.workspace, Letter(post=post), message)
+        attempt_notice = stored or AttemptNotice(attempt=ref, notice=Notice.by(["webhook"], rt.now()))
+        tried = deliver_notice(rt, attempt_notice, ref.contact.run.workspace, Wording(post=post), message)
         _report(rt, "attempt webhook", ref, tried, "WebhookFailures")
 
 
-def announce_again(rt: Runtime, ref: AttemptRef) -> None:
+def resend_attempt_notice(rt: Runtime, ref: AttemptRef) -> None:
     now = rt.now()
     rt.store.update(
-        Announcement.key_for(ref), lambda announcement: announcement.notice.reopen(["webhook"], now)
+        AttemptNotice.key_for(ref), lambda attempt_notice: attempt_notice.notice.reopen(["webhook"], now)
     )
-    rt.send(AnnounceAttempt(attempt=ref))
+    rt.send(SendAttemptNotice(attempt=ref))
 
 
 def _attempt_post(rt: Runtime, call: Call, ref: AttemptRef) -> Post | None:
@@ -88,7 +88,7 @@ def _attempt_post(rt: Runtime, call: Call, ref: AttemptRef) -> Post | None:
         return None
     payload = attempt_payload(contact, attempt, attempt.outcome, campaign)
     webhook_id = f"att_{digest(ref.attempt_id, length=32)}"
-    return Post(url, webhook_id, payload, _ANNOUNCEMENT_RETRIES, retries_any_status=False)
+    return Post(url, webhook_id, payload, _ATTEMPT_NOTICE_RETRIES, retries_any_status=False)
 
 
 def _report(

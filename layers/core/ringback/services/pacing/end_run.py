@@ -4,7 +4,7 @@ from ringback.domain.calls.outcomes import WAITING, ContactStatus
 from ringback.domain.campaigns.campaign import ALLOWED, Campaign
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.lanes import Lane
-from ringback.domain.pacing.pacer_state import Pacer
+from ringback.domain.pacing.pacer_state import PacerState
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.backlog import Backlog
 from ringback.services.figures.count_figures import read_figures, recount_later
@@ -31,7 +31,7 @@ def drain(backlog: Backlog, status: ContactStatus, reason: str | None) -> bool:
     return False
 
 
-def finish(rt: Runtime, seen: Campaign, pacer: Pacer) -> bool:
+def finish(rt: Runtime, seen: Campaign, pacer: PacerState) -> bool:
     """Completes a run whose lanes are empty, once its figures have caught up, so that they are final."""
     now = rt.now()
     pacer.emptied_at = pacer.emptied_at or now

@@ -12,7 +12,7 @@ from ringback.domain.hours.opening_hours import next_opening
 from ringback.domain.messages import DialBatch, Tick
 from ringback.domain.pacing.circuit_breaker import Health
 from ringback.domain.pacing.dial_plan import HORIZON, LEAD
-from ringback.domain.pacing.pacer_state import STALL_SECONDS, Holdup, Pacer
+from ringback.domain.pacing.pacer_state import STALL_SECONDS, Holdup, PacerState
 from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
@@ -39,8 +39,8 @@ class Next(NamedTuple):
 def pace_run(rt: Runtime, tick: Tick) -> None:
     began_at, ref = rt.now(), tick.run
     shared = (Wallet.key_for(ref.workspace), CapsInUse.key_for(ref.workspace))
-    found = rt.store.get_many([Campaign.key_of(ref), Pacer.key_for(ref), Health.key_for(ref), *shared])
-    pacer = found.get(Pacer.key_for(ref)) or Pacer(run=ref)
+    found = rt.store.get_many([Campaign.key_of(ref), PacerState.key_for(ref), Health.key_for(ref), *shared])
+    pacer = found.get(PacerState.key_for(ref)) or PacerState(run=ref)
     if tick.turn is not None and tick.turn < pacer.turn and not pacer.is_stalled(began_at):
         return
     campaign = found.get(Campaign.key_of(ref))
@@ -74,7 +74,7 @@ class _Turn:
     rt: Runtime
     campaign: Campaign
     run: Run
-    pacer: Pacer
+    pacer: PacerState
     backlog: Backlog
     found: Found
     batches: list[DialBatch] = field(default_factory=list)

@@ -8,7 +8,7 @@ from ringback.domain.basics.refs import ContactRef
 from ringback.domain.basics.times import HOUR
 from ringback.domain.calls.dialled_batch import new_batch_id
 from ringback.domain.calls.telephony import Channel
-from ringback.domain.campaigns.agent_and_connections import Setup
+from ringback.domain.campaigns.agent_and_connections import AgentAndConnections
 from ringback.domain.campaigns.campaign import Campaign, PauseReason
 from ringback.domain.checks.call_history import CapsInUse
 from ringback.domain.checks.wallet import Wallet
@@ -18,8 +18,8 @@ from ringback.domain.messages import DialBatch
 from ringback.domain.pacing.circuit_breaker import Health
 from ringback.domain.pacing.connection_meter import Meter
 from ringback.domain.pacing.dial_plan import HORIZON, Candidate, Line, Plan, Slot, fastest_rate, plan_dials
-from ringback.domain.pacing.pacer_state import Holdup, Pacer
-from ringback.services.agents.load_agent_and_connections import load_setup
+from ringback.domain.pacing.pacer_state import Holdup, PacerState
+from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
 from ringback.services.checks.hold_funds import hold_funds
@@ -40,7 +40,7 @@ _PLANS_PER_TURN = 4
 class Release:
     rt: Runtime
     campaign: Campaign
-    pacer: Pacer
+    pacer: PacerState
     backlog: Backlog
     found: Found
     batches: list[DialBatch] = field(default_factory=list)
@@ -55,12 +55,12 @@ class Release:
         end = min(horizon, self._day_ends_at(), opening.closes if opening else math.inf)
         if start >= end:
             return
-        setup = load_setup(self.rt, self.campaign)
-        if obstacle := setup.obstacle(now):
+        agent_and_connections = load_agent_and_connections(self.rt, self.campaign)
+        if obstacle := agent_and_connections.obstacle(now):
             self._pause(PauseReason.SETUP_CHANGED, obstacle)
         elif self._earlier_run_is_on(now):
             pacer.holdup = Holdup.EARLIER_RUN
-        elif lines := self._lines(setup, now):
+        elif lines := self._lines(agent_and_connections, now):
             self._release(lines, start, end)
             pacer.planning_seconds = round(min(self.rt.now() - now, HORIZON), 1) + scrub_seconds(
                 self.campaign
@@ -124,7 +124,7 @@ class Release:
             for number, slots in enumerate(_in_batches(plan.slots))
         ]
 
-    def _lines(self, setup: Setup, now: float) -> list[Line]:
+    def _lines(self, agent_and_connections: AgentAndConnections, now: float) -> list[Line]:
         campaign, health = self.campaign, self.found.get(Health.key_for(self.pacer.run))
         resting = health.resting(campaign.epoch, now) if health else set()
         if resting:
@@ -137,8 +137,8 @@ class Release:
             Line(
                 connection_id=share.connection_id,
                 weight=share.weight,
-                callers=setup.callers(share),
-                rate=setup.connections[share.connection_id].max_calls_per_second,
+                callers=agent_and_connections.callers(share),
+                rate=agent_and_connections.connections[share.connection_id].max_calls_per_second,
                 meter=stored.get(meter.key) or meter,
             )
             for share, meter in zip(shares, new, strict=True)
@@ -173,7 +173,9 @@ class Release:
     def _earlier_run_is_on(self, now: float) -> bool:
         """A restart must not ring someone who is still on a call of the run before."""
         lately = [run for run in self.campaign.runs[:-1] if now - (run.completed_at or 0) < 2 * HOUR]
-        pacers = self.rt.store.get_many(Pacer.key_for(self.campaign.ref(run)) for run in lately).all(Pacer)
+        pacers = self.rt.store.get_many(PacerState.key_for(self.campaign.ref(run)) for run in lately).all(
+            PacerState
+        )
         return any(
             max(pacer.released.values(), default=0) > now
             or (pacer.awake_since and Backlog(self.rt, pacer.run, pacer.shards).has_calls())
