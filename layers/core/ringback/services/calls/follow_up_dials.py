@@ -1,4 +1,4 @@
-"""What a carrier's answers to one batch mean for the run: call ids to keep, a pause, or the circuit breaker."""
+"""What a carrier's answers to one batch mean for the run: call ids, a pause, or the circuit breaker."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field

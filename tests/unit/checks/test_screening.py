@@ -7,7 +7,7 @@ from ringback.domain.checks.call_history import CallHistory
 from ringback.domain.checks.do_not_call import means_stop
 from ringback.domain.checks.screening import Clear, GiveUp, Suppress, Wait, screen
 from ringback.domain.hours.presets import STRICTER_AREA_CODES
-from tests.unit.domain.factories import NOW, a_campaign, a_contact, at
+from tests.unit.factories import NOW, a_campaign, a_contact, at
 
 ALWAYS = {"start": "00:00", "end": "24:00"}
 LOCAL = {"start": "09:00", "end": "17:00", "recipient_local": True}

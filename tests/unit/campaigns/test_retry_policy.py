@@ -2,7 +2,7 @@ import pytest
 
 from ringback.domain.basics.errors import Invalid
 from ringback.domain.calls.outcomes import Outcome
-from tests.unit.domain.factories import settings_of
+from tests.unit.factories import settings_of
 
 ON = {"enabled": True}
 

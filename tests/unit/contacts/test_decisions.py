@@ -5,7 +5,7 @@ import pytest
 from ringback.domain.calls.attempt import RESULT_WAIT_SECONDS, VERDICT_WAIT_SECONDS, AgentResult
 from ringback.domain.calls.telephony import CallReport, CallStatus
 from ringback.domain.contacts.decisions import advance
-from tests.unit.domain.factories import NOW, a_campaign, a_contact, dial
+from tests.unit.factories import NOW, a_campaign, a_contact, dial
 
 LADDER = {"intervals_minutes": [60, 300]}
 DESK = {"email": "desk@example.com"}

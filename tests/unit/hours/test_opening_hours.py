@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from ringback.domain.basics.times import iso
 from ringback.domain.hours.opening_hours import next_opening
 from ringback.domain.hours.time_window import DAY_NAMES, TimeWindow
-from tests.unit.domain.factories import at
+from tests.unit.factories import at
 
 # Each with a day on which its clocks change: by an hour, by half of one, at midnight, by a whole day.
 CHANGES = [

@@ -7,7 +7,7 @@ from ringback.domain.calls.telephony import CallReport, CallStatus
 from ringback.domain.contacts.decisions import advance
 from ringback.domain.figures.figures import Figures
 from ringback.domain.figures.tally import QUIET_SECONDS, Change, Tally
-from tests.unit.domain.factories import NOW, RUN, a_campaign, a_contact, dial
+from tests.unit.factories import NOW, RUN, a_campaign, a_contact, dial
 
 
 def history(random, seconds_apart):

@@ -1,6 +1,6 @@
 from ringback.domain.calls.outcomes import Outcome
 from ringback.domain.notices.wording import escalation_wording
-from tests.unit.domain.factories import a_campaign, a_contact, at, dial
+from tests.unit.factories import a_campaign, a_contact, at, dial
 
 MOMENT = at("2027-01-11T05:10:42.250Z")
 
