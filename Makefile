@@ -1,35 +1,52 @@
-# Every target installs what it needs into .venv, given Python 3.11 or later.
+# Every target installs what it needs into .venv, given Python 3.11 or later. `lint` also needs Node.js.
 
 PYTHON ?= python3
 SEEDS ?= 5000
 FIRST ?= 0
 BIN := .venv/bin
-INSTALLED := .venv/.installed
+PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup
+BIOME := npx --yes @biomejs/biome@2.6.11
+PINS := pyproject.toml requirements-dev.txt layers/core/requirements.txt
 
-.PHONY: install test lint demo soak bench
+.PHONY: install test test-slow lint format demo soak bench
 
-install: $(INSTALLED)
+install: .venv/.installed
 
-$(INSTALLED): pyproject.toml requirements-dev.txt layers/core/requirements.txt
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Try: make PYTHON=python3.13")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(PYTHON) -m venv .venv
+
+.venv/.product: $(PINS) | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint requirements-dev.txt --editable .
+	@touch $@
+
+.venv/.installed: $(PINS) | $(BIN)/pip
 	$(BIN)/pip install --quiet --requirement requirements-dev.txt --editable .
-	touch $@
+	@touch $@ .venv/.product
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	@$(PYTEST) -m "not slow"
+
+test-slow: install
+	@$(PYTEST) -m slow
 
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIOME) ci --error-on-warnings
 	$(BIN)/cfn-lint template.yaml
 	mkdir -p .aws-sam
 	$(BIN)/python -m tests.infrastructure.translation > .aws-sam/translated.json
 	$(BIN)/cfn-lint .aws-sam/translated.json
 
-demo: install
+format: install
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+	$(BIOME) check --write
+
+demo: .venv/.product
 	env -u RINGBACK_URL $(BIN)/ringback run examples/reminders.csv --config examples/reminders.json
 
 soak: install

@@ -3,6 +3,15 @@ import pytest
 from tests.simulation.desk import Desk
 from tests.simulation.world import World
 
+_SLOW_FOLDERS = ("tests/e2e/", "tests/local_stack/")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(_SLOW_FOLDERS) and not item.get_closest_marker("quick"):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture
 def world():

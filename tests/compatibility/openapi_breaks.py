@@ -19,6 +19,8 @@ class _Shape:
 
 
 def openapi_breaks(old, new):
+    if old == new:
+        return
     for path, operations in old["paths"].items():
         for method, then in operations.items():
             place, now = f"{method.upper()} {path}", new["paths"].get(path, {}).get(method)

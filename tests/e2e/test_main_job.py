@@ -105,6 +105,7 @@ def skip_to_the_next_schedule(stack, api, path):
     stack.advance(max(due_at - 3 - stack.now().timestamp(), 0.1))
 
 
+@pytest.mark.quick
 def test_the_ladder_runs_by_its_schedules_and_escalates_whoever_it_cannot_reach(stack, api, receiver):
     stack.simulator.script({NEVER: ["no_answer"], SECOND: ["busy", "answered"], INVALID: ["invalid_number"]})
     escalation = {"email": "desk@example.com", "webhook_url": receiver.url}

@@ -10,11 +10,14 @@ from tests.simulation.memory_table import MemoryTable
 from tests.simulation.story import STORM, Story
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize(
+    "seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 200))]
+)
 def test_the_promises_hold(seed):
     judge(Story(seed).tell())
 
 
+@pytest.mark.slow
 def test_the_storm_can_bring_every_fault():
     unseen = {field.name for field in dataclasses.fields(STORM) if getattr(STORM, field.name)}
     for seed in range(1, 40):
@@ -38,6 +41,7 @@ def broken_promises(**world):
             yield broken.number
 
 
+@pytest.mark.slow
 def test_without_the_claims_condition_someone_is_dialled_twice():
     class Unconditional(MemoryTable):
         def put(self, row):
@@ -49,10 +53,12 @@ def test_without_the_claims_condition_someone_is_dialled_twice():
     assert 1 in broken_promises(table=Unconditional)
 
 
+@pytest.mark.slow
 def test_without_the_sweeper_someone_is_lost():
     assert 2 in broken_promises(sweeper=lambda: False)
 
 
+@pytest.mark.slow
 def test_without_the_guard_on_late_messages_the_pace_or_the_limit_is_passed(monkeypatch):
     for module in (dial_batch, place_dial):
         monkeypatch.setattr(module, "TOLERANCE", 3600)

@@ -49,6 +49,7 @@ def test_the_document_is_valid_openapi(schema):
 
 
 @pytest.mark.parametrize("route", DOCUMENTED, ids=str)
+@pytest.mark.slow
 def test_no_request_gets_a_500_or_a_reply_that_breaks_the_document(schema, furnished, route):
     operation, key = schema[route.path][route.method], {"X-API-Key": ROOT_KEY}
     real = {name: furnished.values[name] for name in route.path_parameters}

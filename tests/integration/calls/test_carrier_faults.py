@@ -154,6 +154,7 @@ def test_another_campaigns_call_is_not_taken_for_an_unconfirmed_dial(world, desk
     assert [attempt["outcome"] for attempt in unconfirmed.calls()[PERSON]["attempts"]] == ["provider_error"]
 
 
+@pytest.mark.slow
 def test_a_carrier_that_takes_dials_and_is_never_heard_from_trips_the_breaker(world, desk):
     world.weather.faults = Faults(carrier_lookup_fails=1, lost_callback=1)
     world.carrier.default = lambda _: "busy"

@@ -160,6 +160,7 @@ def test_hours_are_local_and_cross_midnight(local, dialled):
     assert f"{datetime.fromtimestamp(world.carrier.ledger[0].at + 5.5 * 3600, UTC):%H:%M}" == dialled
 
 
+@pytest.mark.slow
 def test_pause_then_stop_on_a_long_list_answer_at_once_and_lose_no_one(world, desk):
     queued = []
 

@@ -40,6 +40,7 @@ def rejected_rows(campaign, cohort):
 
 @pytest.mark.parametrize("replace", [False, True])
 @pytest.mark.parametrize("steps", [(6, 40), (35, 75, 130), (54, 112), (131, 150, 165, 180)])
+@pytest.mark.slow
 def test_an_import_killed_at_several_points_ends_with_exactly_the_files_contacts(world, desk, steps, replace):
     campaign = desk.draft([])
     kill_importer_at(world, *steps)
@@ -59,6 +60,7 @@ def test_an_import_killed_at_several_points_ends_with_exactly_the_files_contacts
     assert rejected_rows(campaign, cohort) == [502, 2103]
 
 
+@pytest.mark.slow
 def test_a_short_import_killed_at_any_step_still_ends_rightly(world, desk):
     for step in range(1, 50):
         campaign = desk.draft(numbers(1, 5000))
@@ -159,6 +161,7 @@ def test_a_late_cohort_without_a_variable_that_the_agent_says_is_refused_by_row(
 
 
 @pytest.mark.parametrize("action", ["restart", "clone"])
+@pytest.mark.slow
 def test_a_copy_answers_at_once_and_survives_a_crash_halfway(world, desk, action):
     campaign = desk.start(GOOD, attempts_per_second=0.1)
     campaign.do("stop")

@@ -96,6 +96,7 @@ def desk():
 
 
 @pytest.mark.parametrize("regime", REGIMES)
+@pytest.mark.slow
 def test_it_is_within_five_percent_of_a_simulated_run(desk, regime):
     contacts, config = REGIMES[regime]
     settings = {}
@@ -109,6 +110,7 @@ def test_it_is_within_five_percent_of_a_simulated_run(desk, regime):
     assert_it_comes_true(desk.draft(contacts, settings, **config), regime)
 
 
+@pytest.mark.slow
 def test_a_campaign_under_way_is_forecast_from_where_it_stands(desk):
     campaign = desk.start(numbers(200), attempts_per_second=0.2, retry={"intervals_minutes": [2, 10]})
     desk.world.run(600)

@@ -35,11 +35,14 @@ def serve(heard):
         class Handler(BaseHTTPRequestHandler):
             protocol_version = "HTTP/1.1"
 
+            def handle(self):
+                with suppress(OSError):  # The client hangs up on a server that misbehaves.
+                    super().handle()
+
             def do_POST(self):
                 self.body = self.rfile.read(int(self.headers["content-length"]))
                 heard.append((self.client_address, self.headers))
-                with suppress(OSError):
-                    behave(self)
+                behave(self)
 
         server = servers.enter_context(Server(("127.0.0.1", 0), Handler))
         if tls:

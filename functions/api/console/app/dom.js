@@ -46,7 +46,7 @@ export function redraw(parent, ...children) {
     );
     return index < 0 ? next : update(spare.splice(index, 1)[0], next);
   });
-  spare.forEach((node) => node.remove());
+  for (const node of spare) node.remove();
   nodes.forEach((node, index) => {
     if (parent.childNodes[index] !== node) parent.insertBefore(node, parent.childNodes[index] ?? null);
   });

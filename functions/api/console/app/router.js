@@ -60,7 +60,8 @@ export function startRouter(main, onSection) {
   async function show() {
     const isFirst = !visit;
     visit?.abort();
-    const { signal } = (visit = new AbortController());
+    visit = new AbortController();
+    const { signal } = visit;
     const [, path, query] = (location.hash.slice(2) || "campaigns").match(/^([^?]*)\??(.*)$/);
     // From one tab to the next, the heading stays in view and the focus stays on the tabs.
     const isTab = document.activeElement?.matches(".tabs a");

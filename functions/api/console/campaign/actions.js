@@ -12,29 +12,29 @@ const SCOPES = [
   ["all", "Everyone", "The whole list, again."],
 ];
 
-function stop(path, then) {
+function stop(path, onDone) {
   confirmDialog({
     title: "Stop this campaign?",
     text: "Live calls will finish, and no one else is rung in this run. To go on later, pause it instead.",
     submit: "Stop campaign",
     save: () => api.post(`${path}/stop`),
-    then,
+    onDone,
   });
 }
 
-function restart(path, then) {
+function restart(path, onDone) {
   const save = (values) => api.post(`${path}/restart`, values);
   formDialog(
-    { title: "Restart as a new run", submit: "Restart", save, then },
+    { title: "Restart as a new run", submit: "Restart", save, onDone },
     choiceGroup("scope", "Who to ring, once you start it", SCOPES, "unreached", "options"),
   );
 }
 
 function clone(path, name) {
   const save = (values, once) => api.post(`${path}/clone`, values, { once });
-  const then = (copy) => go(`campaigns/${copy.campaign_id}/edit/contacts`);
+  const onDone = (copy) => go(`campaigns/${copy.campaign_id}/edit/contacts`);
   formDialog(
-    { title: "Clone this campaign", submit: "Clone", save, then },
+    { title: "Clone this campaign", submit: "Clone", save, onDone },
     field("name", "Name", { required: true, value: `${name} (copy)` }),
     checkbox("with_contacts", "Copy its contacts too", false),
   );
@@ -46,7 +46,7 @@ function remove(path) {
     text: "Its contacts are deleted too. This cannot be undone.",
     submit: "Delete",
     save: () => api.delete(path),
-    then: () => go("campaigns"),
+    onDone: () => go("campaigns"),
   });
 }
 

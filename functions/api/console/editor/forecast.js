@@ -68,12 +68,12 @@ function startForm(draft) {
   const { status, stats } = draft.campaign;
   const label = status === "paused" ? "Resume campaign" : "Start campaign";
   const start = () => api.post(`${draft.path}/start`);
-  const then = () => draft.open();
+  const onDone = () => draft.open();
   const text = `Real calls will go to up to ${count(stats.total_calls, "person", "people")}, at your carrier’s prices.`;
   const confirm = () =>
-    confirmDialog({ title: "Start ringing?", text, submit: label, isDangerous: false, save: start, then });
+    confirmDialog({ title: "Start ringing?", text, submit: label, isDangerous: false, save: start, onDone });
   return form(
-    session.me.rehearsal ? () => start().then(then) : confirm,
+    session.me.rehearsal ? () => start().then(onDone) : confirm,
     h("div.row.end", submitButton(label)),
   );
 }

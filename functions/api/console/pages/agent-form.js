@@ -56,7 +56,7 @@ function keysOf(entries = []) {
 }
 
 /** Creates an agent if `existing` is null. */
-export function editAgent(existing, then) {
+export function editAgent(existing, onDone) {
   const agent = existing ?? {};
   const byKind = h("div.stack");
   const choose = (kind) => fill(byKind, FIELDS[kind](agent));
@@ -68,7 +68,7 @@ export function editAgent(existing, then) {
   }
 
   formDialog(
-    { title: existing ? `Edit ${agent.agent_id}` : "Create an agent", submit: "Save", save, then },
+    { title: existing ? `Edit ${agent.agent_id}` : "Create an agent", submit: "Save", save, onDone },
     h(
       "div.columns",
       !existing &&

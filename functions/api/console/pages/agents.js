@@ -15,7 +15,7 @@ export default function agentsPage() {
       ["Columns needed", (it) => it.required_variables.join(", ") || "None"],
     ],
     addLabel: "Create an agent",
-    add: (then) => editAgent(null, then),
+    add: (onDone) => editAgent(null, onDone),
     edit: editAgent,
     removal: { verb: "Delete", text: "All of its versions are deleted. This cannot be undone." },
   });

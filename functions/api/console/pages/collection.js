@@ -6,7 +6,7 @@ import { confirmDialog } from "../ui/dialog.js";
 import { button, emptyState, pageHeader } from "../ui/parts.js";
 import { pagedList } from "../ui/table.js";
 
-/** `add(then)` and `edit(item, then)` open a dialog. `removal` has the `verb`, and `text` to confirm it by. */
+/** `add(onDone)` and `edit(item, onDone)` open a dialog. `removal` has the `verb`, and `text` to confirm it by. */
 export async function collectionPage({
   path,
   title,
@@ -25,7 +25,7 @@ export async function collectionPage({
       text: removal.text,
       submit: removal.verb,
       save: () => api.delete(`${path}/${idOf(item)}`),
-      then: list.refresh,
+      onDone: list.refresh,
     });
   const rowButton = (label, item, action) =>
     button(label, action, { kind: "small", "aria-label": `${label} ${nameOf(item)}` });

@@ -27,7 +27,7 @@ function carrierFields(carrier, existing) {
 }
 
 /** Adds a connection if `existing` is null. */
-export async function editConnection(existing, then) {
+export async function editConnection(existing, onDone) {
   const carriers = (await api.get("carriers")).items;
   const byCarrier = h("div.columns");
   const choose = (name) =>
@@ -49,7 +49,7 @@ export async function editConnection(existing, then) {
   }
 
   formDialog(
-    { title: existing ? `Edit ${existing.connection_id}` : "Add a connection", submit: "Save", save, then },
+    { title: existing ? `Edit ${existing.connection_id}` : "Add a connection", submit: "Save", save, onDone },
     !existing &&
       h(
         "div.columns",

@@ -30,7 +30,7 @@ export default function connectionsPage() {
       ["Calls per second", (it) => number(it.max_calls_per_second, 1), "number"],
     ],
     addLabel: "Add a connection",
-    add: (then) => editConnection(null, then),
+    add: (onDone) => editConnection(null, onDone),
     edit: editConnection,
     removal: { verb: "Delete", text: "Its credentials are deleted too. This cannot be undone." },
   });

@@ -26,9 +26,9 @@ function report({ added, already_listed, skipped, rejected }) {
   );
 }
 
-function addNumbers(then) {
+function addNumbers(onDone) {
   formDialog(
-    { title: "Add numbers", submit: "Add", save: (values) => api.post("dnc", values), then },
+    { title: "Add numbers", submit: "Add", save: (values) => api.post("dnc", values), onDone },
     field("phone_numbers", "Numbers", {
       rows: 5,
       many: true,
@@ -39,13 +39,13 @@ function addNumbers(then) {
   );
 }
 
-function importFile(then) {
+function importFile(onDone) {
   async function upload(file) {
     if (file.size > LARGEST_DIRECT_UPLOAD)
       throw ApiError.inField("file", "This is over 4 MB. Send it in parts.");
     const result = await api.post("dnc", file, { query: valuesOf(options) });
     dialog.close();
-    await then(result);
+    await onDone(result);
   }
   const options = form(
     () => {},
@@ -76,7 +76,7 @@ export default async function dncPage() {
       text: "Campaigns and scheduled events will be able to ring it again.",
       submit: "Remove",
       save: () => api.delete(`dnc/${encodeURIComponent(phone_number)}`),
-      then: list.refresh,
+      onDone: list.refresh,
     });
   const removeButton = (it) =>
     button("Remove", () => remove(it), { kind: "small", "aria-label": `Remove ${it.phone_number}` });
@@ -113,14 +113,14 @@ export default async function dncPage() {
     ),
   );
 
-  async function then(result) {
+  async function onDone(result) {
     searchForm.reset();
     await search({ number: null });
     report(result);
   }
   const actions = session.canWrite && [
-    button("Import a file", () => importFile(then), { icon: "upload" }),
-    button("Add numbers", () => addNumbers(then), { kind: "primary", icon: "plus" }),
+    button("Import a file", () => importFile(onDone), { icon: "upload" }),
+    button("Add numbers", () => addNumbers(onDone), { kind: "primary", icon: "plus" }),
   ];
   return [
     pageHeader("Do-not-call list", { lead: "Checked just before every dial in this workspace.", actions }),

@@ -26,7 +26,7 @@ const FIELDS = {
   sms_chat: () => field("text", "Message", { rows: 3, required: true }),
 };
 
-export async function scheduleEvent(agent, then) {
+export async function scheduleEvent(agent, onDone) {
   const callers = (await api.all("connections")).flatMap((it) => it.phone_numbers);
   if (!callers.length) throw new ApiError("Add a connection first: there is no number to call from.");
   const byChannel = h("div", FIELDS.phone_call(agent));
@@ -41,7 +41,7 @@ export async function scheduleEvent(agent, then) {
   }
 
   formDialog(
-    { title: `Schedule for ${agent.agent_id}`, submit: "Schedule", save, then },
+    { title: `Schedule for ${agent.agent_id}`, submit: "Schedule", save, onDone },
     h(
       "div.columns",
       field("telnyx_end_user_target", "To", { type: "tel", required: true, placeholder: "+12025550143" }),

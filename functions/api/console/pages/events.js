@@ -59,7 +59,7 @@ export default async function eventsPage({ query, signal }) {
       text: "Nothing more goes out for it, and its record is erased.",
       submit: "Delete",
       save: () => api.delete(`${eventsOf(agent)}/${event.scheduled_event_id}`),
-      then: list.refresh,
+      onDone: list.refresh,
     });
   const removeButton = (it) =>
     button("Delete", () => remove(it), {

@@ -12,12 +12,12 @@ const ROLES = [
 ];
 
 function createKey(refresh) {
-  async function then({ api_key }) {
+  async function onDone({ api_key }) {
     openDialog("Your new key", h("p", "Copy it now. It is not shown again."), copyable(api_key, "the key"));
     await refresh();
   }
   formDialog(
-    { title: "Create a key", submit: "Create", save: (values) => api.post("keys", values), then },
+    { title: "Create a key", submit: "Create", save: (values) => api.post("keys", values), onDone },
     field("name", "Name", {
       required: true,
       hint: "The activity log shows it beside whatever this key does.",

@@ -9,17 +9,17 @@ import { button, emptyState, figures, notice, pageHeader } from "../ui/parts.js"
 const LEAD = "A prepaid limit on dialling, in minor units such as cents.";
 const amountField = (name, label, value) => field(name, label, { type: "number", required: true, value });
 
-function topUp(then) {
+function topUp(onDone) {
   const save = (values, once) => api.post("wallet/top-up", values, { once });
   formDialog(
-    { title: "Top up", submit: "Add funds", save, then },
+    { title: "Top up", submit: "Add funds", save, onDone },
     amountField("amount", "Amount, in minor units"),
   );
 }
 
-function setFunds(wallet, then) {
+function setFunds(wallet, onDone) {
   formDialog(
-    { title: "Set balance and price", submit: "Save", save: (values) => api.put("wallet", values), then },
+    { title: "Set balance and price", submit: "Save", save: (values) => api.put("wallet", values), onDone },
     h("p.muted", "Both are in minor units. The balance replaces whatever is in the wallet."),
     h(
       "div.columns",
@@ -29,14 +29,14 @@ function setFunds(wallet, then) {
   );
 }
 
-function remove(then) {
+function remove(onDone) {
   const text = "Its balance is forgotten, and dials no longer need funds.";
   confirmDialog({
     title: "Remove the wallet?",
     text,
     submit: "Remove",
     save: () => api.delete("wallet"),
-    then,
+    onDone,
   });
 }
 

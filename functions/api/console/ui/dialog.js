@@ -18,13 +18,13 @@ export function openDialog(title, ...content) {
   return dialog;
 }
 
-/** Stays open, showing the errors, until `save` succeeds. `then` gets its result once the dialog has gone. */
-export function formDialog({ title, submit, isDangerous, save, then }, ...fields) {
+/** Stays open, showing the errors, until `save` succeeds. `onDone` gets its result once the dialog has gone. */
+export function formDialog({ title, submit, isDangerous, save, onDone }, ...fields) {
   async function saveAndClose(values, once) {
     const result = await save(values, once);
     dialog.close();
     try {
-      await then?.(result);
+      await onDone?.(result);
     } catch (error) {
       toast(`Saved, but the page could not be refreshed. ${error.message}`, "bad");
     }

@@ -83,7 +83,7 @@ export function choiceGroup(name, legend, choices, chosen, look = "chips") {
   );
 }
 
-function valueOf(input, soFar) {
+function inputValue(input, soFar) {
   const isMany = "many" in input.dataset;
   if (input.type === "radio") return input.checked ? input.value : soFar;
   if (input.type === "checkbox") {
@@ -106,7 +106,7 @@ export function valuesOf(element) {
     const path = input.name.split(".");
     const last = path.pop();
     const parent = path.reduce((object, step) => (object[step] ??= {}), values);
-    parent[last] = valueOf(input, parent[last]);
+    parent[last] = inputValue(input, parent[last]);
   }
   return values;
 }
@@ -143,7 +143,7 @@ function clearErrors(element) {
     input.removeAttribute("aria-invalid");
     input.setAttribute("aria-describedby", input.dataset.describedBefore);
   }
-  element.querySelectorAll(".field-error").forEach((note) => note.remove());
+  for (const note of element.querySelectorAll(".field-error")) note.remove();
 }
 
 /** An error in `a.b.0` goes to the control for `a.b` if no control is nearer. */
@@ -174,7 +174,7 @@ function markField(place, message) {
 
 function showErrors(element, { message, fields = [] }) {
   const places = fields.map((it) => placeOf(element, it.field));
-  places.forEach((place, index) => place && markField(place, fields[index].message));
+  for (const [index, place] of places.entries()) if (place) markField(place, fields[index].message);
   const summary = element.querySelector(".form-error");
   summary.textContent = message;
   summary.hidden = places.length > 0 && places.every(Boolean);
