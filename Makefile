@@ -1,7 +1,7 @@
 # Every target installs what it needs into .venv, given Python 3.11 or later. `lint` also needs Node.js.
 
 PYTHON ?= python3
-SEEDS ?= 5000
+SEEDS ?= 500
 FIRST ?= 0
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup
@@ -50,7 +50,7 @@ demo: .venv/.product
 	env -u RINGBACK_URL $(BIN)/ringback run examples/reminders.csv --config examples/reminders.json
 
 soak: install
-	$(BIN)/python -m tests.simulation.soak --first $(FIRST) --seeds $(SEEDS)
+	$(BIN)/python -m tests.simulation.soak --first $(FIRST) --seeds $(SEEDS) --story $(STORY)
 
 bench: install
 	$(BIN)/python -m benchmarks

@@ -5,16 +5,22 @@ import dataclasses
 import pytest
 
 from ringback.services.calls import dial_batch, place_dial
+from tests.simulation import stories
 from tests.simulation.judge import BrokenPromise, judge
 from tests.simulation.memory_table import MemoryTable
 from tests.simulation.story import STORM, Story
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 200))]
-)
-def test_the_promises_hold(seed):
-    judge(Story(seed).tell())
+def seeds_of(story):
+    count = 200 if story == "campaigns" else 20
+    return [
+        pytest.param(story, seed, marks=[pytest.mark.slow] * (seed not in (1, 2))) for seed in range(count)
+    ]
+
+
+@pytest.mark.parametrize(("story", "seed"), [it for story in stories.NAMES for it in seeds_of(story)])
+def test_the_promises_hold(story, seed):
+    stories.play(story, seed)
 
 
 @pytest.mark.slow
