@@ -51,7 +51,7 @@ def test_every_record_opens_whole_and_keeps_its_place(snapshot):
 @each_snapshot
 def test_every_message_opens_whole(snapshot):
     for body in snapshot["messages"]:
-        assert holds(json.loads(Message.decode(body).encode()), json.loads(body))
+        assert holds(json.loads(Message.decode(body).encode()), json.loads(body) | {"format": FORMAT})
 
 
 @each_snapshot

@@ -12,7 +12,7 @@ from ringback.domain.pacing.dial_plan import Slot
 if TYPE_CHECKING:
     from ringback.domain.cohorts.cohort import Cohort
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Queue(StrEnum):

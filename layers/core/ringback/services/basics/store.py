@@ -17,7 +17,7 @@ from ringback.services.basics.aws_ports import (
 R = TypeVar("R", bound=Record)
 T = TypeVar("T")
 
-FORMAT = 1
+FORMAT = 2
 _TRIES = 4
 _CONFLICT_TRIES = 12
 
