@@ -7,7 +7,8 @@ from ringback.domain.basics.errors import Forbidden, Invalid, NotFound
 from ringback.domain.basics.refs import AttemptRef
 from ringback.domain.calls.telephony import Callback, Hook, Markup
 from ringback.services.basics.runtime import Runtime
-from ringback.services.calls.receive_callback import receive_callback, receive_text
+from ringback.services.calls.receive_callback import receive_callback
+from ringback.services.checks.receive_text import receive_text
 
 _STATUSES = {Invalid: 400, Forbidden: 403, NotFound: 404}
 _LONGEST_PATH = 500

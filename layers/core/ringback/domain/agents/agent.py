@@ -1,11 +1,10 @@
 """An agent: what happens once someone picks up."""
 
-import re
-from collections.abc import Mapping
 from typing import Annotated, ClassVar
 
 from pydantic import Field
 
+from ringback.domain.agents.placeholders import variables_in
 from ringback.domain.basics.errors import Invalid
 from ringback.domain.basics.inputs import Input, Label, Url, form
 from ringback.domain.basics.records import Key, Record
@@ -13,15 +12,8 @@ from ringback.domain.basics.records import Key, Record
 CALLBACK = "callback"
 OPT_OUT = "opt_out"
 
-# Any other brace is plain text.
-_VARIABLE = re.compile(r"\{\{\s*(\w+)\s*\}\}|\{(\w+)\}")
-
 Spoken = Annotated[str, Field(min_length=1, max_length=3000)]
 Digit = Annotated[str, form(r"^[0-9*]$", "a digit or *")]  # Carriers take # as the end of input.
-
-
-def fill(template: str, variables: Mapping[str, str], *, keep_unknown: bool = False) -> str:
-    return _VARIABLE.sub(lambda it: variables.get(it[1] or it[2], it[0] if keep_unknown else ""), template)
 
 
 class AgentSettings(Input):
@@ -38,10 +30,15 @@ class AgentSettings(Input):
     webhook_url: Url | None = None
 
     @property
+    def spoken(self) -> dict[str, str]:
+        """Everything that it may say, by the field that holds it. Placeholders are filled in each."""
+        fields = {"say": self.say, "voicemail_message": self.voicemail_message}
+        return {field: words for field, words in fields.items() if words}
+
+    @property
     def variables(self) -> list[str]:
         """The contact variables that its words need."""
-        words = f"{self.say or ''} {self.voicemail_message or ''}"
-        return list(dict.fromkeys(match[1] or match[2] for match in _VARIABLE.finditer(words)))
+        return variables_in(self.spoken.values())
 
     def check(self) -> None:
         given = [name for name in ("say", "url", "telnyx_assistant_id") if getattr(self, name)]

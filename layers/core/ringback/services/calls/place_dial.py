@@ -3,7 +3,8 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ringback.domain.agents.agent import Agent, fill
+from ringback.domain.agents.agent import Agent
+from ringback.domain.agents.placeholders import fill
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.telephony import (
     CallReport,
@@ -114,7 +115,7 @@ class Dial:
                 token=attempt.token,
                 to=contact.phone_number,
                 sender=attempt.caller,
-                text=fill(self._text, variables, keep_unknown=True),
+                text=fill(self._text, variables, agent.language),
                 status_url=f"{hooks_url}/{Hook.STATUS}",
                 results_url=links.results_url(settings),
             )
@@ -130,7 +131,7 @@ class Dial:
             variables=variables,
             agent_url=agent.url,
             assistant_id=agent.telnyx_assistant_id,
-            say=agent.say and fill(agent.say, variables),
+            say=agent.say and fill(agent.say, variables, agent.language),
             detect_machine=self.campaign.settings.config.machine_detection,
             leaves_voicemail=agent.voicemail_message is not None,
         )

@@ -1,18 +1,15 @@
-"""What carriers tell us: how a call is going, which key was pressed, and who texted STOP."""
+"""What carriers tell us: how a call is going, and which key was pressed."""
 
-from contextlib import suppress
-
-from ringback.domain.agents.agent import OPT_OUT, Agent, AgentSettings, fill
+from ringback.domain.agents.agent import OPT_OUT, Agent, AgentSettings
+from ringback.domain.agents.placeholders import fill
 from ringback.domain.basics.errors import Forbidden
 from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.refs import AttemptRef
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.telephony import Callback, CallReport, Hook, Markup, Speech
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.checks.do_not_call import means_stop
 from ringback.domain.connections.connection import Connection
 from ringback.domain.contacts.contact import Contact
-from ringback.domain.numbers.phone_numbers import BadNumber, spelling_to_e164
 from ringback.services.agents.load_agent_and_connections import at_version
 from ringback.services.basics import links
 from ringback.services.basics.outbound_ports import Carrier
@@ -43,13 +40,6 @@ def receive_callback(
     return carrier.render(speech) if hook in (Hook.ANSWER, Hook.KEYS) else None
 
 
-def receive_text(rt: Runtime, connection_id: str, workspace: str, callback: Callback) -> None:
-    text = _carrier(rt, workspace, connection_id).read_inbound_text(callback)
-    if text and (text.opted_out or means_stop(text.text)):
-        with suppress(BadNumber):  # A short code cannot be on anyone's list.
-            opt_out(rt, workspace, spelling_to_e164(f"+{text.sender.lstrip('+')}", None), "sms_stop")
-
-
 def _carrier(rt: Runtime, workspace: str, connection_id: str) -> Carrier:
     if connection := rt.recent(Connection.key_for(workspace, connection_id)):
         return rt.carrier(connection)
@@ -67,7 +57,7 @@ def _greeting(rt: Runtime, contact: Contact, attempt: Attempt, agent: AgentSetti
     words = agent.voicemail_message if attempt.machine else agent.say
     hooks_url = links.hooks_url(rt.settings, contact.attempt_ref(attempt), attempt)
     return Speech(
-        text=words and fill(words, contact.all_variables),
+        text=words and fill(words, contact.all_variables, agent.language),
         language=agent.language,
         voice=agent.voice,
         keys_url=f"{hooks_url}/{Hook.KEYS}" if agent.keys and not attempt.machine else None,
