@@ -32,6 +32,7 @@ class QueueMapping:
     batch_size: int
     visibility: int
     most_receives: int
+    most_at_once: int | None
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,16 @@ class Deployment:
 
 
 @cache
-def deployment():
-    resources = yaml_parse((Path(__file__).parents[2] / "template.yaml").read_text())["Resources"]
+def _template():
+    return yaml_parse((Path(__file__).parents[2] / "template.yaml").read_text())
+
+
+@cache
+def deployment(**parameters):
+    """For the template's defaults, but for the parameters given."""
+    values = {name: it.get("Default") for name, it in _template()["Parameters"].items()}
+    assert parameters.keys() <= values.keys(), f"the template lacks one of {sorted(parameters)}"
+    resources = _evaluate(_template()["Resources"], values | parameters | {"AWS::NoValue": None})
     found, names = Deployment(), {}
     for logical_id, settings in _of_type(resources, "AWS::Serverless::Function"):
         names[logical_id] = name = settings["Handler"].partition(".")[0]
@@ -76,8 +85,33 @@ def deployment():
                 mapping["BatchSize"],
                 queue["VisibilityTimeout"],
                 queue["RedrivePolicy"]["maxReceiveCount"],
+                int(cap["MaximumConcurrency"]) if (cap := mapping.get("ScalingConfig")) else None,
             )
     return found
+
+
+def _evaluate(node, values):
+    """Fills in parameters and conditions. References to resources stay as they are."""
+    match node:
+        case {"Ref": name} if name in values:
+            return values[name]
+        case {"Condition": str(name)} if len(node) == 1:
+            return _evaluate(_template()["Conditions"][name], values)
+        case {"Fn::If": [name, if_so, if_not]}:
+            return _evaluate(if_so if _evaluate({"Condition": name}, values) else if_not, values)
+        case {"Fn::Equals": sides}:
+            return len(set(map(str, _evaluate(sides, values)))) == 1
+        case {"Fn::Not": [condition]}:
+            return not _evaluate(condition, values)
+        case {"Fn::And": conditions}:
+            return all(_evaluate(conditions, values))
+        case {"Fn::Or": conditions}:
+            return any(_evaluate(conditions, values))
+        case dict():
+            return {name: _evaluate(part, values) for name, part in node.items()}
+        case list():
+            return [it for part in node if (it := _evaluate(part, values)) is not None]
+    return node
 
 
 def _of_type(resources, wanted):

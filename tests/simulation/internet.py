@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 from ringback.services.basics.outbound_ports import HttpReply, NoReply, TooLate
 from tests.simulation.weather import CPU_PER_REQUEST
 
+_ROUND_TRIP_SECONDS = 0.05
 _send_by = ContextVar("send_by", default=math.inf)
 
 
@@ -42,9 +43,14 @@ class Internet:
         return [request for request in self.received if request.url == url]
 
     def request(self, method, url, *, headers, body=None, timeout):
-        weather, host = self._weather, urlsplit(url).hostname
+        host = urlsplit(url).hostname
+        self._weather.may_crash(host, method, "before")
+        with self._weather.connection_to(host, _ROUND_TRIP_SECONDS):
+            return self._exchange(host, method, url, headers, body, timeout)
+
+    def _exchange(self, host, method, url, headers, body, timeout):
+        weather = self._weather
         handler, recorded = self._hosts.get(host, (self._any_receiver, True))
-        weather.may_crash(host, method, "before")
         weather.compute(CPU_PER_REQUEST)
         if weather.strikes("slow_connection"):
             weather.kernel.sleep(weather.random.uniform(1, 5))

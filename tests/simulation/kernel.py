@@ -3,7 +3,7 @@
 import heapq
 import itertools
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from greenlet import getcurrent, greenlet
 
@@ -19,6 +19,7 @@ class Process:
     function: str
     is_dead: bool = False
     busy_until: float = 0
+    connections: dict = field(default_factory=dict)  # The idle ones of its instance, by host.
 
 
 class Task(greenlet):

@@ -1,12 +1,12 @@
 """SQS and EventBridge Scheduler, with all the liberties that they may take."""
 
 import itertools
+import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from ringback.services.basics.aws_ports import MAX_DELAY_SECONDS, Unavailable
 from ringback.services.basics.store import batches
-from tests.simulation.deployment import deployment
 
 
 class SimulatedQueues:
@@ -14,6 +14,7 @@ class SimulatedQueues:
         self._weather = weather
         self._lambdas = lambdas
         self._ready = defaultdict(list)
+        self._running = Counter()
         self._ids = itertools.count()
         self.dead_letters = []
         # A test's own say over each message: `(queue, body, delay)` -> the delays of the copies that arrive.
@@ -22,9 +23,9 @@ class SimulatedQueues:
     def send(self, messages):
         by_queue, sender = defaultdict(list), self._weather.kernel.process
         for message, delay in messages:
-            assert not sender or message.queue in deployment().functions[sender.function].sends_to, (
-                "IAM denies it"
-            )
+            assert (
+                not sender or message.queue in self._weather.deployment.functions[sender.function].sends_to
+            ), "IAM denies it"
             assert isinstance(delay, int)
             assert 0 <= delay <= MAX_DELAY_SECONDS
             by_queue[message.queue].append((message.encode(), delay))
@@ -38,6 +39,9 @@ class SimulatedQueues:
             delays.append(delay + weather.random.choice([0, 0.01, 0.5, 20]))
         for seconds in delays:
             lateness = weather.random.expovariate(1 / 10) if weather.strikes("late_message") else 0
+            lateness += weather.climate.steady_lateness
+            if uneven := weather.climate.uneven_lateness:
+                lateness += weather.random.uniform(0, uneven)
             self._arrive_in(seconds + lateness + weather.random.uniform(0.01, 0.1), queue, body, receives=0)
 
     def _send_batch(self, queue, entries):
@@ -54,12 +58,18 @@ class SimulatedQueues:
         self._weather.kernel.spawn(lambda: self._arrive(queue, body, receives + 1), seconds)
 
     def _arrive(self, queue, body, receives):
-        mapping, ready = deployment().queues[queue], self._ready[queue]
+        mapping, ready = self._weather.deployment.queues[queue], self._ready[queue]
         ready.append((str(next(self._ids)), body, receives))
         self._weather.kernel.sleep(0.02)
-        batch, ready[:] = ready[: mapping.batch_size], ready[mapping.batch_size :]
-        if not batch:
-            return
+        # At the mapping's own cap a message only waits, for an invocation that ends to take it.
+        while ready and self._running[queue] < (mapping.most_at_once or math.inf):
+            batch, ready[:] = ready[: mapping.batch_size], ready[mapping.batch_size :]
+            self._running[queue] += 1
+            self._deliver(queue, mapping, batch)
+            self._running[queue] -= 1
+
+    def _deliver(self, queue, mapping, batch):
+        """At its worst, a throttled delivery is a failed one: it uses a receive, and stays hidden."""
         self._weather.requests["sqs", "receive"] += 1
         self._weather.requests["sqs", "delete"] += 1
         records = [{"messageId": id_, "body": body, "eventSource": "aws:sqs"} for id_, body, _ in batch]

@@ -1,9 +1,10 @@
 """A table as functions meet it: through the weather, with a stream and a lagging index."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from zlib import crc32
 
 from ringback.adapters.dynamo_items import to_item
+from ringback.services.basics.aws_ports import Unavailable
 from tests.simulation.deployment import stream_record
 
 STREAM_SHARDS = 2
@@ -16,6 +17,8 @@ class SimulatedTable:
         self._streams = streams
         self._images = {}
         self._stale_index = []
+        self._second, self._units = 0, Counter()
+        self.throttled_writes = 0
         # Each is called with the row before and the row after, either of which may be `None`.
         self.observers = []
 
@@ -51,6 +54,7 @@ class SimulatedTable:
 
     def _write(self, operation, write, rows):
         def apply():
+            self._use_capacity(rows, times=2 if operation == "insert_all" else 1)
             write()
             for key, new in rows.items():
                 old, self._images[key] = self._images.get(key), new
@@ -58,6 +62,20 @@ class SimulatedTable:
                     self._changed(old, new)
 
         self._weather.aws("dynamodb", operation, apply, writes=True)
+
+    def _use_capacity(self, rows, times):
+        """A unit for each kilobyte, and two to move a row in its local index. Refused writes count too."""
+        if not ((limit := self._weather.climate.key_writes) and self._weather.kernel.process):
+            return
+        if self._second != (second := int(self._weather.kernel.now)):
+            self._second, self._units = second, Counter()
+        if any(self._units[key.partition] >= limit for key in rows):
+            self.throttled_writes += 1
+            raise Unavailable("dynamodb: a key's write limit was passed")
+        for key, row in rows.items():
+            item = to_item(row) if row else {}
+            size = sum(len(value) for attribute in item.values() for value in attribute.values())
+            self._units[key.partition] += times * (size // 1024 + 1) + 2 * ("lane" in item)
 
     def _changed(self, old, new):
         for observer in self.observers:
@@ -98,8 +116,11 @@ class Stream:
         while waiting:
             self._weather.kernel.sleep(0 if len(waiting) >= size else max(self._mapping.window, 0.25))
             batch = waiting[:size]
+            is_throttled = self._lambdas.is_full
             if self._lambdas.invoke(self._mapping.function, {"Records": batch}) is None:
-                size = max(len(batch) // 2, 1)
+                # A throttled batch holds up its shard, and is offered again whole.
+                size = size if is_throttled else max(len(batch) // 2, 1)
+                self._weather.kernel.sleep(1 if is_throttled else 0)
             else:
                 del waiting[: len(batch)]
                 size = self._mapping.batch_size

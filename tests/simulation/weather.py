@@ -1,10 +1,10 @@
 """How slow and how faulty everything outside a function is. Every outside call goes through here."""
 
 from collections import Counter
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 
 from ringback.services.basics.aws_ports import Unavailable
-from tests.simulation.deployment import deployment
 from tests.simulation.kernel import Killed
 
 # Typical seconds for one request, there and back.
@@ -13,6 +13,8 @@ LATENCY = {"dynamodb": 0.008, "sqs": 0.015, "scheduler": 0.05, "s3": 0.03, "ses"
 # Seconds of a whole core, for a request and for each row or index entry that it brings back.
 CPU_PER_REQUEST, CPU_PER_ROW, CPU_PER_ENTRY = 0.002, 0.0003, 0.00005
 MB_PER_CORE = 1769
+# A TLS handshake takes two round trips and this much of a core. A connection left idle is closed.
+CPU_PER_HANDSHAKE, KEEP_ALIVE_SECONDS = 0.007, 60
 
 # What a function's role must allow for each operation.
 ACTIONS = {
@@ -75,10 +77,12 @@ class Faults:
 
 
 class Weather:
-    def __init__(self, kernel, random, faults):
+    def __init__(self, kernel, random, faults, climate, deployment):
         self.kernel = kernel
         self.random = random
         self.faults = faults
+        self.climate = climate
+        self.deployment = deployment
         self.charges_for_cpu = True
         self.injected = Counter()
         self.struck = Counter()  # By function and fault.
@@ -110,9 +114,27 @@ class Weather:
         if self.kernel.process is None:
             return apply()
         function, action = self.kernel.process.function, ACTIONS[service][operation]
-        assert action in deployment().functions[function].actions, f"{function} is not allowed {action}"
+        assert action in self.deployment.functions[function].actions, f"{function} is not allowed {action}"
         self.may_crash(service, operation, "before")
         self.requests[service, operation] += 1
+        with self.connection_to(service, LATENCY[service]):
+            return self._request(service, operation, apply, writes)
+
+    @contextmanager
+    def connection_to(self, host, round_trip):
+        """Takes one of the instance's open connections, or makes one."""
+        if not (self.climate.cold_connections and (process := self.kernel.process)):
+            yield
+            return
+        idle_since = process.connections.setdefault(host, [])
+        if not idle_since or self.kernel.now - idle_since.pop() > KEEP_ALIVE_SECONDS:
+            self.travel(4 * round_trip, self._wait_for_the_core(CPU_PER_HANDSHAKE))
+        try:
+            yield
+        finally:
+            idle_since.append(self.kernel.now)
+
+    def _request(self, service, operation, apply, writes):
         self._leg(service, CPU_PER_REQUEST)
         if self.strikes("throttle"):
             raise Unavailable(f"{service}: throttled")
@@ -135,7 +157,7 @@ class Weather:
         process, now = self.kernel.process, self.kernel.now
         if not (process and self.charges_for_cpu):
             return 0
-        slowness = max(MB_PER_CORE / deployment().functions[process.function].memory_mb, 1)
+        slowness = max(MB_PER_CORE / self.deployment.functions[process.function].memory_mb, 1)
         process.busy_until = max(process.busy_until, now) + seconds * slowness
         return process.busy_until - now
 

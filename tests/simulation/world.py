@@ -15,6 +15,7 @@ from ringback.services.basics.logs import logger
 from ringback.services.basics.runtime import Runtime, Settings
 from ringback.services.basics.store import Store
 from tests.simulation import carrier
+from tests.simulation.climate import Climate
 from tests.simulation.deployment import deployment
 from tests.simulation.internet import Internet
 from tests.simulation.kernel import Kernel, VirtualSystem
@@ -53,14 +54,29 @@ logger.addHandler(_RaiseBugs(logging.ERROR))
 
 
 class World:
-    def __init__(self, seed=0, *, start=MONDAY_MORNING, faults=None, sweeper=True, table=None, **settings):
+    def __init__(
+        self,
+        seed=0,
+        *,
+        start=MONDAY_MORNING,
+        faults=None,
+        sweeper=True,
+        table=None,
+        climate=None,
+        parameters=None,
+        **settings,
+    ):
+        """`parameters` are the template's, and decide the functions' memory and caps."""
+        stack = deployment(**parameters or {})
         self.kernel = Kernel(datetime.fromisoformat(start).timestamp())
-        self.weather = weather = Weather(self.kernel, Random(seed), faults or Faults())
+        self.weather = weather = Weather(
+            self.kernel, Random(seed), faults or Faults(), climate or Climate(), stack
+        )
         self.settings = Settings(**{"public_url": PUBLIC_URL, **settings})
         self.workspace = workspace_key(self.settings.org_id, self.settings.workspace_id)
         self.system = VirtualSystem(self.kernel, Random(f"ids {seed}"))
         self.lambdas = Lambdas(weather, self._new_runtime)
-        streams = [Stream(mapping, weather, self.lambdas) for mapping in deployment().streams]
+        streams = [Stream(mapping, weather, self.lambdas) for mapping in stack.streams]
         self.table = SimulatedTable(table or MemoryTable(), weather, streams)
         self.queues = SimulatedQueues(weather, self.lambdas)
         self.schedules = SimulatedSchedules(weather, self.queues)
@@ -100,7 +116,7 @@ class World:
         return self.request(method, path, body.encode() if isinstance(body, str) else body, sent)
 
     def request(self, method, url, body=None, headers=None):
-        """As API Gateway would route it. A function that fails or dies gives a 500."""
+        """As API Gateway would route it. A function that fails, dies or is throttled gives a 500."""
         url = urlsplit(url)
         self.weather.requests["gateway", "request"] += 1
         event = http_event(method, url.path, url.query, headers or {}, body)
@@ -129,6 +145,9 @@ class World:
 
     def _sweep(self):
         self.kernel.spawn(self._sweep, 60)
+        for pause in (1, 2, 4, 8, 16):  # Lambda tries a throttled asynchronous invocation again.
+            if self.lambdas.is_full:
+                self.kernel.sleep(pause)
         self.lambdas.invoke("sweeper", {"sweep": True})
 
     def _new_runtime(self):

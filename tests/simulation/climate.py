@@ -1,0 +1,23 @@
+"""What a real AWS account does all the time, where `Faults` are what it does now and then."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Climate:
+    """The defaults are fair weather: prompt queues, and no limit on anything."""
+
+    # Every message is `steady_lateness` seconds late, and up to `uneven_lateness` more.
+    steady_lateness: float = 0
+    uneven_lateness: float = 0
+    # The account's limits: invocations at once among all functions, and a function's memory.
+    invocations: int | None = None
+    memory_mb: int | None = None
+    # Write units that one partition key takes in a second.
+    key_writes: int | None = None
+    # Whether a request that finds no open connection pays for a TLS handshake.
+    cold_connections: bool = False
+
+
+USUAL_ACCOUNT = Climate(invocations=1000, key_writes=1000, cold_connections=True)
+NEW_ACCOUNT = Climate(invocations=10, memory_mb=512, key_writes=1000, cold_connections=True)
