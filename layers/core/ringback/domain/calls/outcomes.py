@@ -23,6 +23,7 @@ LIVE = frozenset({ContactStatus.DIALLING, ContactStatus.IN_PROGRESS})
 class Outcome(StrEnum):
     ANSWERED = "answered"
     SHORT_DURATION = "short_duration"
+    NO_INPUT = "no_input"
     NO_ANSWER = "no_answer"
     BUSY = "busy"
     VOICEMAIL = "voicemail"

@@ -47,6 +47,15 @@ class CallbackDetection(Input):
     default_delay_minutes: Minutes = 60
 
 
+class VoicemailRules(Input):
+    leave: Literal["every", "first", "last"] = Field(
+        default="every",
+        description="When the agent's voicemail_message is left: each time that a machine answers, "
+        "the first time that one does, or on the last attempt of the ladder.",
+    )
+    counts_as_reached: bool = Field(default=False, description="A message that was left ends the ladder.")
+
+
 class AttemptWebhook(Input):
     url: Url | None = None
     metadata: SmallObject | None = None
@@ -69,6 +78,7 @@ class CampaignConfig(Input):
     campaign_mode: Literal["single_day", "multi_day"] | None = None
     default_region: Region | None = None
     machine_detection: bool = True
+    voicemail: VoicemailRules = Field(default_factory=VoicemailRules)
     time_window: TimeWindow = Field(default_factory=TimeWindow)
     retry: Retry | None = None
     redial_rules: RedialRules | None = None

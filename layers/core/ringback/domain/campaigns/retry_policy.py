@@ -20,7 +20,7 @@ ShortSeconds = Annotated[int, Field(ge=1, le=1200)]
 RetriedOutcome = Annotated[
     Literal[
         "no_answer", "busy", "voicemail", "failed", "canceled", "provider_error", "internal_error",
-        "short_duration",
+        "short_duration", "no_input",
     ],
     BeforeValidator(lambda value: normalised(value) if isinstance(value, str) else value),
 ]  # fmt: skip
