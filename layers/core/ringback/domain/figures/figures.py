@@ -87,7 +87,11 @@ class Figures(Part):
         return counts
 
     def outcomes(self) -> dict[Outcome, int]:
-        return {outcome: self[f"outcome.{outcome}"] for outcome in Outcome}
+        """Only a campaign that asked for `no_input` is ever shown it."""
+        counts = {outcome: self[f"outcome.{outcome}"] for outcome in Outcome}
+        return {
+            outcome: count for outcome, count in counts.items() if count or outcome is not Outcome.NO_INPUT
+        }
 
     def is_at_rest(self, run: Run) -> bool:
         statuses = self.statuses(run)

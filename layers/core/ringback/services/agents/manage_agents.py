@@ -65,6 +65,6 @@ def delete_agent(rt: Runtime, agent: Agent) -> None:
 
 def _accept(rt: Runtime, settings: AgentSettings) -> None:
     settings.check()
-    for field, url in (("url", settings.url), ("webhook_url", settings.webhook_url)):
+    for field, url in (("url", settings.url), ("play", settings.play), ("webhook_url", settings.webhook_url)):
         if url:
             accept_url(rt, field, url)
