@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from ringback.domain.basics.errors import TooLarge
-from ringback.domain.contact_files import workbook_size
+from ringback.domain.contact_files.workbooks import size as workbook_size
 from tests.unit.contact_files.reading import JOSE, ZOE, read, refusal, workbook
 
 ONE_CONTACT = [["phone"], [ZOE]]

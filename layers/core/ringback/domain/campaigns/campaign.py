@@ -157,7 +157,7 @@ class Campaign(Record):
     def shared_hours(self) -> tuple[Hours, ...]:
         """The hours that bind all of its contacts alike."""
         window = self.settings.config.time_window
-        return () if self.event or window.recipient_local else (window.hours_in(window.zone),)
+        return () if self.event or window.recipient_local else window.hours
 
     def local_zone(self, default: str) -> str:
         return self.settings.config.time_window.timezone or default

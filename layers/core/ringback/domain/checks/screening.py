@@ -12,7 +12,7 @@ from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.decisions import give_up
 from ringback.domain.hours.opening_hours import Hours, next_opening
 from ringback.domain.hours.presets import preset_for
-from ringback.domain.numbers.recipient_zones import zones_of
+from ringback.domain.numbers.recipient_zones import zones_for, zones_of
 
 _RULES = frozenset({"outside_window", "outside_recipient_hours", "frequency_cap", "recent_conversation"})
 _LONGEST_TURN = 30
@@ -46,10 +46,10 @@ def hours_for(config: CampaignConfig, phone_number: str, timezone: str | None) -
     """All the hours that a call to this person must keep. `None` if they need a zone and none is known."""
     window, presets = config.time_window, config.compliance.presets
     if not (window.recipient_local or presets):
-        return (window.hours_in(window.zone),)
-    if not (zones := (timezone,) if timezone else zones_of(phone_number)):
+        return window.hours
+    if not (zones := zones_for(phone_number, timezone)):
         return None
-    own = [window.hours_in(zone) for zone in (zones if window.recipient_local else (window.zone,))]
+    own = map(window.hours_in, zones) if window.recipient_local else window.hours
     rules = [preset_for(name, phone_number) for name in presets]
     return (*own, *(Hours(zone, r.first_hour * HOUR, r.last_hour * HOUR) for r in rules for zone in zones))
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from ringback.domain.contact_files.contact_list import ContactList, why_too_large
+from ringback.domain.contact_files.error_cells import without_errors
 from ringback.domain.contact_files.formats import open_table
 from ringback.domain.contact_files.layout import find_layout
 from ringback.domain.contact_files.limits import MAX_CONTACT_BYTES
@@ -43,7 +44,7 @@ class ContactFile(ContactList):
     def _read_rows(self) -> Iterator[ContactRow | RejectedRow]:
         layout = self._layout
         width = len(layout.header)
-        for row, cells, fault in self._table.rows():
+        for row, cells, fault in self._table.rows(layout.phone):
             if len(cells) < width:
                 cells += [""] * (width - len(cells))
             if fault:
@@ -72,19 +73,21 @@ class ContactFile(ContactList):
             return self._refuse(row, error, cells)
         if self._numbers_only:
             return ContactRow(row, number, None, None, {}, cells)
-        variables = {name: cells[column] for name, column in layout.variables}
+        text = "".join(cells)
+        values = without_errors(cells) if "#" in text else cells
+        variables = {name: values[column] for name, column in layout.variables}
         if layout.unheaded:
-            variables.update((name, cells[column]) for name, column in layout.unheaded if cells[column])
+            variables.update((name, values[column]) for name, column in layout.unheaded if values[column])
         if phone != number:
             # A sum of phone numbers can pass for one.
             if _TOTAL.fullmatch(cells[0]) and phone.isdigit():
                 return RejectedRow(row, _TOTAL_ROW, cells)
             if self._keeps_extensions and (extension := extension_of(phone)):
                 variables.setdefault("phone_extension", extension)
-        name = layout.name_in(cells)
-        if len("".join(cells)) > self._surely_fits and (reason := why_too_large(name, variables)):
+        name = layout.name_in(values)
+        if len(text) > self._surely_fits and (reason := why_too_large(name, variables)):
             return RejectedRow(row, reason, cells)
-        timezone = None if layout.timezone is None else cells[layout.timezone] or None
+        timezone = None if layout.timezone is None else values[layout.timezone] or None
         return self._checked(ContactRow(row, number, name, timezone, variables, cells))
 
     def _region_in(self, cells: list[str], column: int) -> str | None:

@@ -11,6 +11,7 @@ from ringback.domain.contact_files import limits
 from ringback.domain.contact_files.options import ReadOptions
 from ringback.domain.contact_files.rows import ContactRow, RejectedRow
 from ringback.domain.numbers.phone_numbers import NoCountryCode, check_region, spelling_to_e164, to_e164
+from ringback.domain.numbers.zone_abbreviations import readings_of
 
 
 class ContactList(ABC):
@@ -74,6 +75,8 @@ class ContactList(ABC):
             return contact
         if zone := _zones().get(contact.timezone.lower().replace(" ", "_")):
             return contact._replace(timezone=zone)
+        if readings_of(contact.timezone.upper(), contact.phone_number):
+            return contact._replace(timezone=contact.timezone.upper())
         reason = f"{contact.timezone[:60]!r} is not a timezone. Use a name like America/New_York, or none."
         return RejectedRow(contact.row, reason, contact.cells)
 

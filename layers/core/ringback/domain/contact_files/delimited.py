@@ -42,7 +42,7 @@ class DelimitedText:
         separator = names.get(self._separator, repr(self._separator))
         self.description = f"{separator}-separated text in {self._encoding.name}"
 
-    def rows(self) -> Iterator[TableRow]:
+    def rows(self, phone_column: int | None = None) -> Iterator[TableRow]:
         records = split_records(islice(self._lines(), self._hidden_lines, None), self._separator)
         for row, (raw, fault) in enumerate(records, start=1):
             cells = list(map(str.strip, raw))

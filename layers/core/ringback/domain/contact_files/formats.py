@@ -29,7 +29,7 @@ def open_table(stream: BinaryIO, options: ReadOptions) -> Table:
     stream.seek(0)
     start = stream.read(256)
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        from ringback.domain.contact_files.workbook import open_sheet
+        from ringback.domain.contact_files.workbooks.sheets import open_sheet
 
         return open_sheet(stream, options)
     for signature, kind in _OTHER_FORMATS.items():

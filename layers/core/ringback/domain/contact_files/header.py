@@ -5,7 +5,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from ringback.domain.basics.errors import Invalid
-from ringback.domain.contact_files.headings import MeansPhone, find_column, listed, means_phone, snake_case
+from ringback.domain.basics.variable_names import snake_case
+from ringback.domain.contact_files.headings import MeansPhone, find_column, listed, means_phone
 from ringback.domain.contact_files.limits import SAMPLE_ROWS
 from ringback.domain.contact_files.rows import Table
 from ringback.domain.numbers.number_spelling import BadNumber, dialled_digits, looks_like_number

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from enum import IntEnum
 
+from ringback.domain.basics.variable_names import snake_case
+
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
@@ -35,6 +37,10 @@ FULL_NAME = (
     *("display_name", "nombre", "nome", "naam"),
 )
 FIRST_NAME = ("first_name", "firstname", "given_name")
+PERSON = _words(
+    "patient customer client member student guest tenant resident employee candidate donor subscriber "
+    "borrower debtor person contact recipient paciente cliente kunde klant"
+)
 LAST_NAME = ("last_name", "lastname", "family_name", "surname")
 
 
@@ -43,16 +49,6 @@ class MeansPhone(IntEnum):
     UNKNOWN = 1
     MAYBE = 2
     PLAINLY = 3
-
-
-def snake_case(heading: str) -> str:
-    """`Amount Due (€)` and `amountDue` are both `amount_due`. Letters of every script are kept."""
-    text = unicodedata.normalize("NFC", heading[:200])
-    text = re.sub(
-        r"(?<=[a-z0-9])(?=[A-Z][a-z])|(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text
-    )
-    kept = (letter if unicodedata.category(letter)[0] in "LMN" else " " for letter in text.lower())
-    return "_".join("".join(kept).split())
 
 
 def means_phone(heading: str) -> MeansPhone:

@@ -1,11 +1,13 @@
 """Which column feeds which part of a contact."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from ringback.domain.basics.errors import Invalid
+from ringback.domain.basics.variable_names import snake_case
 from ringback.domain.contact_files import headings
-from ringback.domain.contact_files.header import Header, find_header, sample_of, with_placeholders
+from ringback.domain.contact_files.header import Header, SampleRow, find_header, sample_of, with_placeholders
 from ringback.domain.contact_files.limits import MAX_VARIABLES
 from ringback.domain.contact_files.options import ReadOptions
 from ringback.domain.contact_files.rows import Table
@@ -32,9 +34,10 @@ class Layout:
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
-    found = find_header(sample_of(table), options.phone_column)
+    sample = sample_of(table)
+    found = find_header(sample, options.phone_column)
     header = with_placeholders(found.headings)
-    names = list(map(headings.snake_case, found.headings))
+    names = list(map(snake_case, found.headings))
 
     def column_of(wanted: Collection[str]) -> int | None:
         return next((at for at, name in enumerate(names) if name in wanted and at != found.phone), None)
@@ -54,11 +57,20 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         header=header,
         phone=found.phone,
         calling_code=column_of(headings.CALLING_CODE),
-        name_parts=[column for column in parts if column is not None],
+        name_parts=[column for column in parts if column is not None] or _lone_person(found, names, sample),
         timezone=timezone,
         variables=variables,
         unheaded=unheaded,
     )
+
+
+def _lone_person(found: Header, names: list[str], sample: list[SampleRow]) -> list[int]:
+    """The one column headed `Patient` or the like, unless it holds their numbers or addresses instead."""
+    columns = [at for at, name in enumerate(names) if name in headings.PERSON and at != found.phone]
+    if len(columns) != 1:
+        return []
+    cells = [cell for it in sample if it.row > found.row for cell in it.cells[columns[0] :][:1] if cell]
+    return columns if 2 * sum(bool(re.search("[0-9@]", cell)) for cell in cells) < len(cells) else []
 
 
 def _every_column(found: Header, names: list[str], taken: set[int | None]) -> tuple[Variables, Variables]:

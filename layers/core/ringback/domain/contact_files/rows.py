@@ -29,5 +29,8 @@ class Table(Protocol):
     description: str
     fraction_read: float
 
-    def rows(self) -> Iterator[TableRow]:
-        """Every row that is not empty, from the top."""
+    def rows(self, phone_column: int | None = None) -> Iterator[TableRow]:
+        """Every row that is not empty, from the top.
+
+        Numbers are as they were typed. Once the phone column is known, the others' are as they are shown.
+        """

@@ -7,7 +7,7 @@ from itertools import takewhile
 from ringback.domain.basics.times import DAY, HOUR
 from ringback.domain.forecast.crowd import Party
 from ringback.domain.hours.opening_hours import Hours, Opening, next_opening, openings
-from ringback.domain.numbers.recipient_zones import zones_of
+from ringback.domain.numbers.recipient_zones import zones_for
 
 NIGHT_BEGINS, NIGHT_ENDS = 21, 8
 
@@ -28,8 +28,7 @@ def people_open_to_night_calls(parties: Iterable[Party], start: float, end: floa
     people: dict[tuple[tuple[Hours, ...], tuple[str, ...]], float] = defaultdict(float)
     for party in parties:
         if party.hours:
-            zone = party.contact.timezone
-            people[party.hours, (zone,) if zone else zones_of(party.contact.phone_number)] += party.people
+            people[party.hours, zones_for(party.contact.phone_number, party.contact.timezone)] += party.people
     end = min(end, start + 7 * DAY)
     return sum(
         count

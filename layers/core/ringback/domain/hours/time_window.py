@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from ringback.domain.basics.inputs import Input, form
 from ringback.domain.basics.times import HOUR, MINUTE, ZoneName
 from ringback.domain.hours.opening_hours import Hours, public_holidays
+from ringback.domain.numbers.zone_abbreviations import readings_of
 
 DayName = Literal["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 DAY_NAMES: tuple[DayName, ...] = get_args(DayName)
@@ -56,6 +57,12 @@ class TimeWindow(Input):
     @property
     def is_whole(self) -> bool:
         return bool(self.start and self.end and self.days)
+
+    @property
+    def hours(self) -> tuple[Hours, ...]:
+        """In its own zone. IANA's EST and MST keep no summer time, which few who write them mean."""
+        zones = readings_of(self.zone) if self.zone in ("EST", "MST") else (self.zone,)
+        return tuple(map(self.hours_in, zones))
 
     def hours_in(self, zone: str) -> Hours:
         """A window that is not whole never opens."""

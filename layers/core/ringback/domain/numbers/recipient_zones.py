@@ -1,5 +1,7 @@
 """The time zones that a number might be in."""
 
+from ringback.domain.numbers.zone_abbreviations import readings_of
+
 _NEW_YORK, _CHICAGO, _DENVER, _PACIFIC = (
     f"America/{city}" for city in ("New_York", "Chicago", "Denver", "Los_Angeles")
 )
@@ -14,6 +16,13 @@ _SPLIT_AREA_CODES = {
     }.items()
     for code in codes.split()
 }
+
+
+def zones_for(phone_number: str, timezone: str | None) -> tuple[str, ...]:
+    """Every zone that a contact may be in. Its `timezone` may be an abbreviation that is no IANA name."""
+    if timezone:
+        return readings_of(timezone, phone_number) or (timezone,)
+    return zones_of(phone_number)
 
 
 def zones_of(phone_number: str) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ import re
 import zipfile
 from array import array
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import BinaryIO
 
 from ringback.domain.basics.errors import Invalid, TooLarge
@@ -58,7 +59,7 @@ def _unpacks_too_far() -> TooLarge:
     return TooLarge(f"The workbook unpacks to more than {MAX_UNPACKED_BYTES // MEGABYTE} MB. Save it as CSV.")
 
 
-def _pieces(archive: zipfile.ZipFile, part: zipfile.ZipInfo, end: bytes) -> Iterator[bytes]:
+def pieces(archive: zipfile.ZipFile, part: zipfile.ZipInfo, end: bytes) -> Iterator[bytes]:
     """The part's XML, cut only after a closing tag that ends in `end`."""
     rest = b""
     with archive.open(part) as xml:
@@ -73,7 +74,7 @@ def _pieces(archive: zipfile.ZipFile, part: zipfile.ZipInfo, end: bytes) -> Iter
 
 
 def _shared_text_sizes(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[int]:
-    for piece in _pieces(archive, part, b"si>"):
+    for piece in pieces(archive, part, b"si>"):
         head, *texts = _SHARED_TEXT.split(piece)
         if (declared := _DECLARED_TEXTS.search(head)) and int(declared[1]) > MAX_SHEET_CELLS:
             raise _unpacks_too_far()
@@ -87,12 +88,12 @@ def _measure_sheet(
     if part.filename.lower().endswith("sharedstrings.xml"):
         return 0, 0
     height = width = unplaced_width = rows = text = 0
-    for piece in _pieces(archive, part, b"row>"):
+    for piece in pieces(archive, part, b"row>"):
         rows += len(_ROW.findall(piece))
         if not (places := _FILLED_CELL.findall(piece)):
             continue
         columns, numbers = map(set, zip(*places, strict=True))
-        width = max(width, *map(_column_number, columns))
+        width = max(width, *map(column_number, columns))
         height = max(height, *(int(number or 0) for number in numbers))
         if b"" in columns:  # A cell that gives no place follows the one before it.
             unplaced_width = max(unplaced_width, *(len(_CELL.findall(row)) for row in _ROW.split(piece)))
@@ -103,7 +104,8 @@ def _measure_sheet(
     return height * (width + unplaced_width), text
 
 
-def _column_number(letters: bytes) -> int:
+@lru_cache(maxsize=1024)
+def column_number(letters: bytes) -> int:
     number = 0
     for letter in letters[:8].upper():
         number = number * 26 + letter - ord("A") + 1

@@ -12,7 +12,10 @@ from ringback.domain.contact_files.header import find_header, sample_of
 from ringback.domain.contact_files.headings import listed
 from ringback.domain.contact_files.options import ReadOptions
 from ringback.domain.contact_files.rows import TableRow
-from ringback.domain.contact_files.workbook_size import check_workbook_size
+from ringback.domain.contact_files.workbooks.cell_formats import ColumnFormats, read_cell_formats
+from ringback.domain.contact_files.workbooks.number_formats import as_typed
+from ringback.domain.contact_files.workbooks.size import check_workbook_size
+from ringback.domain.numbers.number_spelling import looks_like_number
 
 
 class Sheet:
@@ -21,14 +24,28 @@ class Sheet:
         self.name = sheet.name
         self.description = f"sheet {sheet.name!r} of a workbook"
         self.fraction_read = 0.0
+        self._formats: ColumnFormats = {}
 
-    def rows(self) -> Iterator[TableRow]:
+    def read_formats(self, stream: BinaryIO) -> None:
+        if end := self._sheet.end:
+            self._formats = read_cell_formats(stream, self.name, end[0] + 1, end[1] + 1)
+
+    def rows(self, phone_column: int | None = None) -> Iterator[TableRow]:
         if self._sheet.start is None or self._sheet.end is None:
             return
         # calamine starts at the first row, but at the first column that is in use.
         margin, height = [""] * self._sheet.start[1], self._sheet.end[0] + 1
+        formatted = [
+            (column - len(margin), formats, column == phone_column)
+            for column, formats in self._formats.items()
+            if phone_column is not None and column >= len(margin)
+        ]
         for row, values in enumerate(self._sheet.iter_rows(), start=1):
             self.fraction_read = row / height
+            for at, formats, is_phone in formatted:
+                if (number_format := formats[row]) and type(value := values[at]) is float:
+                    shown = number_format.show(value)
+                    values[at] = _phone_cell(as_typed(value), shown) if is_phone else shown
             cells = list(map(_as_typed, values))
             if any(cells):
                 yield row, margin + cells, None
@@ -40,8 +57,11 @@ def open_sheet(stream: BinaryIO, options: ReadOptions) -> Sheet:
         stream.seek(0)
         with CalamineWorkbook.from_filelike(stream) as workbook:
             if options.sheet:
-                return _named_sheet(workbook, options.sheet)
-            return _sheet_with_contacts(workbook, options.phone_column)
+                sheet = _named_sheet(workbook, options.sheet)
+            else:
+                sheet = _sheet_with_contacts(workbook, options.phone_column)
+        sheet.read_formats(stream)
+        return sheet
 
 
 @contextmanager
@@ -94,13 +114,19 @@ def _likeness_to_a_list(sheet: Sheet, phone_column: str | None) -> int:
     return 3
 
 
+def _phone_cell(typed: str, shown: str) -> str:
+    """A format may round or pad, so it is trusted only to put a + and a calling code before every digit."""
+    keeps_digits = looks_like_number(typed) and "".join(filter(str.isdigit, shown)).endswith(typed)
+    return shown if shown.startswith("+") and keeps_digits else typed
+
+
 def _as_typed(value: object) -> str:
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
     if isinstance(value, float):
-        return f"{value:.15g}"  # The digits that a spreadsheet keeps, without the binary noise after them.
+        return as_typed(value)
     if isinstance(value, datetime.datetime | datetime.time):
         return str(value).removesuffix(":00") if not value.microsecond else str(value)
     return str(value)

@@ -1,0 +1,1 @@
+"""Excel workbooks: their size, their sheets, and what their cells show. Loaded only to read one."""
