@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("pace", "cost", "growth", "long_list", "cold_import", "check_speed")
+BENCHMARKS = ("pace", "cost", "growth", "long_list", "cold_import", "cold_start", "check_speed")
 
 if __name__ == "__main__":
     names, sys.argv[1:] = sys.argv[1:] or BENCHMARKS, []

@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
+from email.header import decode_header, make_header
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
@@ -117,7 +118,7 @@ class LocalStack:
         return [
             {
                 "to": ", ".join(message["To"]),
-                "subject": message["Subject"],
+                "subject": str(make_header(decode_header(message["Subject"]))),
                 "html": message["BodyHtml"],
                 "text": message["BodyText"],
             }

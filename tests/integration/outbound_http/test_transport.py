@@ -198,7 +198,7 @@ def test_tls_is_verified_against_the_name_in_the_url(serve, post, heard, certifi
         post(url)
 
     monkeypatch.setattr(
-        http_transport, "_tls_context", lambda: ssl.create_default_context(cafile=certificate)
+        http_transport, "tls_context", lambda: ssl.create_default_context(cafile=certificate)
     )
     with pytest.raises(NotSent, match="mismatch"):
         post(url.replace("localhost", "127.0.0.1"))

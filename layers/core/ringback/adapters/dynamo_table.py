@@ -11,8 +11,9 @@ from pynamodb.exceptions import PynamoDBException
 from pynamodb.expressions.condition import Condition, Or
 from pynamodb.expressions.operand import Path
 
-from ringback.adapters.aws import POOL_SIZE
+from ringback.adapters.aws import POOL_SIZE, aws_session
 from ringback.adapters.dynamo_items import WATCHES, from_item, key_item, key_of, to_item
+from ringback.adapters.tls import share_roots
 from ringback.services.basics.aws_ports import Conflict, Row, RowKey, System, Unavailable
 
 _LANES, _DEADLINES = "lanes", "deadlines"
@@ -76,7 +77,9 @@ class DynamoTable:
             max_pool_connections=POOL_SIZE,
         )
         self.connection.add_meta_table(_describe(name))
-        _ = self.connection.client  # Made on first use and with no lock, so make it before any thread does.
+        self.connection._local.session = aws_session()
+        # The client is made on first use and with no lock, so make it before any thread does.
+        share_roots(self.connection.client)
 
     def get(self, key: RowKey) -> Row | None:
         with _translated():

@@ -4,19 +4,17 @@ import http.client
 import io
 import math
 import socket
-import ssl
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
 from typing import Any, Self
 
 from requests.adapters import HTTPAdapter
-from requests.utils import DEFAULT_CA_BUNDLE_PATH
 from urllib3 import HTTPConnectionPool, HTTPSConnectionPool
 from urllib3.connection import HTTPConnection, HTTPSConnection
 
+from ringback.adapters.tls import tls_context
 from ringback.services.basics.outbound_ports import TooLate
 
 POOL_SIZE = 64
@@ -131,7 +129,7 @@ class _Connection(HTTPConnection):
 
 class _SecureConnection(_Connection, HTTPSConnection):
     def connect(self) -> None:
-        self.ssl_context = _tls_context()
+        self.ssl_context = tls_context()
         super().connect()
 
 
@@ -143,17 +141,12 @@ class _SecurePool(HTTPSConnectionPool):
     ConnectionCls = _SecureConnection
 
 
-@cache
-def _tls_context() -> ssl.SSLContext:
-    return ssl.create_default_context(cafile=DEFAULT_CA_BUNDLE_PATH)
-
-
 class Transport(HTTPAdapter):
     """Used without a session, so there are no cookies, redirects, or proxies from the environment."""
 
     def __init__(self) -> None:
         super().__init__(pool_connections=POOL_SIZE, pool_maxsize=POOL_SIZE, max_retries=0)
-        _tls_context()  # Or every thread of a cold dialer would load the roots at once.
+        tls_context()  # Or every thread of a cold dialer would load the roots at once.
         self.poolmanager.pool_classes_by_scheme = {"http": _Pool, "https": _SecurePool}
 
     def cert_verify(self, *_: Any, **__: Any) -> None:

@@ -1,5 +1,7 @@
 """Email, through SES."""
 
+from email.header import Header
+
 from botocore.exceptions import ClientError
 
 from ringback.adapters.aws import LazyClient, error_code
@@ -21,7 +23,7 @@ class SesMail:
         if not self._sender:
             raise MailRefused("The stack has no SenderEmail parameter, so it cannot send email.")
         content = {
-            "Subject": _utf8(email.subject),
+            "Subject": _utf8(_as_header(email.subject)),
             "Body": {"Html": _utf8(email.html), "Text": _utf8(email.text)},
         }
         with self._ses() as ses:
@@ -38,6 +40,13 @@ class SesMail:
                 raise MailRefused(
                     f"SES refused it: {error.response['Error'].get('Message') or status}"
                 ) from error
+
+
+def _as_header(subject: str) -> str:
+    """SES takes ASCII or RFC 2047's encoded words. Text that only looks like one must be encoded too."""
+    if subject.isascii() and subject.isprintable() and "=?" not in subject:
+        return subject
+    return Header(subject, "utf-8").encode(linesep="")
 
 
 def _utf8(text: str) -> dict[str, str]:

@@ -6,7 +6,8 @@ from ringback.adapters.aws import LazyClient
 
 
 class ManagedSecrets:
-    def __init__(self) -> None:
+    def __init__(self, kms_key: str | None = None) -> None:
+        self._encryption = {"KmsKeyId": kms_key} if kms_key else {}
         self._manager = LazyClient("secretsmanager")
 
     def read(self, name: str) -> str:
@@ -15,7 +16,7 @@ class ManagedSecrets:
 
     def create(self, name: str, value: str) -> None:
         with self._manager() as manager:
-            manager.create_secret(Name=name, SecretString=value)
+            manager.create_secret(Name=name, SecretString=value, **self._encryption)
 
     def delete(self, name: str) -> None:
         with self._manager() as manager, suppress(manager.exceptions.ResourceNotFoundException):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
+from ringback.adapters.aws import make_clients
 from ringback.adapters.carriers.registry import CarrierRegistry
 from ringback.adapters.dynamo_table import DynamoTable
 from ringback.adapters.files import S3Files
@@ -15,11 +16,23 @@ from ringback.adapters.schedules import OneShotSchedules
 from ringback.adapters.secrets import ManagedSecrets
 from ringback.adapters.system import RealSystem
 from ringback.adapters.telemetry import CloudWatchMetrics, log_as_json
+from ringback.domain.basics.records import Record
 from ringback.domain.messages import Queue
 from ringback.services.basics.runtime import Oidc, Runtime, Settings
 from ringback.services.basics.store import Store
 
 Event = dict[str, Any]
+
+# The clients, besides the table's, that nearly every instance of a function uses.
+_SURELY_USED = {
+    "api": ("secretsmanager",),
+    "carrier_webhook": ("secretsmanager",),
+    "dialer": ("secretsmanager",),
+    "pacer": ("sqs",),
+    "changes": ("sqs",),
+    "importer": ("s3", "sqs"),
+}
+_RECORDS_OF_A_CALL = ("campaign", "contact", "connection", "agent")
 
 
 def build_runtime(env: Mapping[str, str]) -> Runtime:
@@ -46,7 +59,7 @@ def build_runtime(env: Mapping[str, str]) -> Runtime:
         ),
         files=S3Files(env["BUCKET_NAME"], path_style=settings.rehearsal),
         mail=SesMail(env.get("SENDER_EMAIL", "")),
-        secrets=ManagedSecrets(),
+        secrets=ManagedSecrets(env.get("KMS_KEY_ARN")),
         http=http,
         carriers=CarrierRegistry(http, system.now),
         metrics=CloudWatchMetrics(env["STACK_NAME"]),
@@ -63,8 +76,18 @@ def _runtime() -> Runtime:
     return build_runtime(os.environ)
 
 
+def _get_ready(function: str) -> None:
+    """Lambda gives the import a whole core, and an invocation only the share that its memory buys."""
+    _runtime()
+    make_clients(_SURELY_USED.get(function, ()))
+    for kind in Record.by_kind.keys() & _RECORDS_OF_A_CALL:
+        Record.by_kind[kind].model_rebuild()
+
+
 def lambda_handler(serve: Callable[[Runtime, Event], Event]) -> Callable[[Event, object], Event]:
     """Lambda's entry point. Tests and the simulation call `serve` with a runtime of their own."""
+    if "AWS_LAMBDA_FUNCTION_NAME" in os.environ:
+        _get_ready(serve.__module__.removesuffix(".handler").rpartition(".")[2])
 
     def handle(event: Event, _context: object) -> Event:
         rt = _runtime()
