@@ -66,6 +66,22 @@ Parameters:
     Default: 30
     AllowedValues: [1, 3, 7, 14, 30, 60, 90, 180, 365, 731]
     Description: How long logs are kept.
+  KmsKeyArn:
+    Type: String
+    Default: ""
+    Description: Your own KMS key for the table, bucket, queues, secrets and logs. Empty for AWS's own keys.
+    AllowedPattern: ^$|^arn:[a-z-]+:kms:[a-z0-9-]+:\d{12}:key/[\w-]+$
+    ConstraintDescription: must be the ARN of a key, not of an alias, or empty
+  ApiRequestsPerSecond:
+    Type: Number
+    Default: 200
+    MinValue: 1
+    Description: The throttle on the API and the console, so that they leave invocations for calls.
+  CallbackRequestsPerSecond:
+    Type: Number
+    Default: 1200
+    MinValue: 1
+    Description: The throttle on each route that a live call needs, which are /hooks/, call-config and call-results.
   Sweeper:
     Type: String
     Default: enabled
@@ -75,6 +91,7 @@ Parameters:
 Conditions:
   HasPublicUrl: !Not [!Equals [!Ref PublicUrl, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
+  HasKmsKey: !Not [!Equals [!Ref KmsKeyArn, ""]]
   SweeperEnabled: !Equals [!Ref Sweeper, enabled]
 
 Globals:
@@ -102,6 +119,7 @@ Globals:
         SECRET_PREFIX: !Sub ringback/${AWS::StackName}/credentials/
         ROOT_KEY_SECRET: !Ref RootKeySecret
         SIGNING_SECRET: !Ref SigningSecret
+        KMS_KEY_ARN: !Ref KmsKeyArn
         SENDER_EMAIL: !Ref SenderEmail
         DEFAULT_TIMEZONE: !Ref DefaultTimezone
         ORG_ID: !Ref OrgId
@@ -118,10 +136,15 @@ Resources:
 
   Table:
     Type: AWS::DynamoDB::Table
-    DeletionPolicy: Retain
+    DeletionPolicy: Retain  # Even on a failed creation, whose rollback could not delete a protected table.
     UpdateReplacePolicy: Retain
     Properties:
       BillingMode: PAY_PER_REQUEST
+      DeletionProtectionEnabled: true
+      SSESpecification: !If
+        - HasKmsKey
+        - {SSEEnabled: true, SSEType: KMS, KMSMasterKeyId: !Ref KmsKeyArn}
+        - !Ref AWS::NoValue
       AttributeDefinitions:
         - {AttributeName: pk, AttributeType: S}
         - {AttributeName: sk, AttributeType: S}
@@ -149,7 +172,7 @@ Resources:
 
   Bucket:
     Type: AWS::S3::Bucket
-    DeletionPolicy: Retain
+    DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     DependsOn: JobQueuePolicy  # S3 refuses a notification that it may not yet send.
     Properties:
@@ -160,7 +183,11 @@ Resources:
         RestrictPublicBuckets: true
       BucketEncryption:
         ServerSideEncryptionConfiguration:
-          - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
+          - !If
+            - HasKmsKey
+            - ServerSideEncryptionByDefault: {SSEAlgorithm: "aws:kms", KMSMasterKeyID: !Ref KmsKeyArn}
+              BucketKeyEnabled: true
+            - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
       CorsConfiguration:
         CorsRules:
           # The console posts large lists here, and is redirected here for large reports.
@@ -203,6 +230,7 @@ Resources:
     Type: AWS::SecretsManager::Secret
     Properties:
       Name: !Sub ringback/${AWS::StackName}/root-key
+      KmsKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
       Description: Ringback's first API key, which alone may create workspaces
       GenerateSecretString:
         PasswordLength: 48
@@ -211,10 +239,44 @@ Resources:
 
   SigningSecret:
     Type: AWS::SecretsManager::Secret
+    DeletionPolicy: RetainExceptOnCreate  # The table cannot be restored without it.
+    UpdateReplacePolicy: Retain
     Properties:
       Name: !Sub ringback/${AWS::StackName}/signing
+      KmsKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
       Description: What Ringback signs with. Do not rotate it by hand.
       GenerateSecretString: {PasswordLength: 64, ExcludePunctuation: true}
+
+  # The key's own policy must let in S3's notifications and CloudWatch Logs, which use no role.
+  KmsKeyAccess:
+    Type: AWS::IAM::Policy
+    Condition: HasKmsKey
+    Properties:
+      PolicyName: use-the-key
+      Roles:
+        - !Ref ApiFunctionRole
+        - !Ref CarrierWebhookFunctionRole
+        - !Ref PacerFunctionRole
+        - !Ref DialerFunctionRole
+        - !Ref ChangesFunctionRole
+        - !Ref EscalatorFunctionRole
+        - !Ref ImporterFunctionRole
+        - !Ref SweeperFunctionRole
+        - !Ref SchedulerRole
+        - !Ref SweepScheduleRole
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: [kms:Decrypt, kms:GenerateDataKey]
+            Resource: !Ref KmsKeyArn
+            Condition:
+              StringEquals:
+                kms:ViaService:
+                  - !Sub dynamodb.${AWS::Region}.amazonaws.com
+                  - !Sub s3.${AWS::Region}.amazonaws.com
+                  - !Sub secretsmanager.${AWS::Region}.amazonaws.com
+                  - !Sub sqs.${AWS::Region}.amazonaws.com
 
   # ---- Queues ----------------------------------------------------------------------------------------------
   # Visibility is six times the consumer's timeout. A throttled delivery uses up a receive, and a new
@@ -226,12 +288,16 @@ Resources:
     Properties:
       VisibilityTimeout: 180
       MessageRetentionPeriod: 345600
-      SqsManagedSseEnabled: true
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
       RedrivePolicy: {deadLetterTargetArn: !GetAtt PaceDeadLetters.Arn, maxReceiveCount: 10}
 
   PaceDeadLetters:
     Type: AWS::SQS::Queue
-    Properties: {MessageRetentionPeriod: 1209600, SqsManagedSseEnabled: true}
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
 
   # Dials, delayed into one-second slots.
   DialQueue:
@@ -239,12 +305,16 @@ Resources:
     Properties:
       VisibilityTimeout: 180
       MessageRetentionPeriod: 345600
-      SqsManagedSseEnabled: true
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
       RedrivePolicy: {deadLetterTargetArn: !GetAtt DialDeadLetters.Arn, maxReceiveCount: 10}
 
   DialDeadLetters:
     Type: AWS::SQS::Queue
-    Properties: {MessageRetentionPeriod: 1209600, SqsManagedSseEnabled: true}
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
 
   # Webhooks, and escalations that must be tried again.
   DeliveryQueue:
@@ -252,12 +322,16 @@ Resources:
     Properties:
       VisibilityTimeout: 360
       MessageRetentionPeriod: 345600
-      SqsManagedSseEnabled: true
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
       RedrivePolicy: {deadLetterTargetArn: !GetAtt DeliveryDeadLetters.Arn, maxReceiveCount: 10}
 
   DeliveryDeadLetters:
     Type: AWS::SQS::Queue
-    Properties: {MessageRetentionPeriod: 1209600, SqsManagedSseEnabled: true}
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
 
   # Imports, reports and other long work.
   JobQueue:
@@ -265,12 +339,16 @@ Resources:
     Properties:
       VisibilityTimeout: 1800
       MessageRetentionPeriod: 345600
-      SqsManagedSseEnabled: true
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
       RedrivePolicy: {deadLetterTargetArn: !GetAtt JobDeadLetters.Arn, maxReceiveCount: 10}
 
   JobDeadLetters:
     Type: AWS::SQS::Queue
-    Properties: {MessageRetentionPeriod: 1209600, SqsManagedSseEnabled: true}
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
 
   JobQueuePolicy:
     Type: AWS::SQS::QueuePolicy
@@ -293,22 +371,32 @@ Resources:
     Properties:
       VisibilityTimeout: 360
       MessageRetentionPeriod: 345600
-      SqsManagedSseEnabled: true
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
       RedrivePolicy: {deadLetterTargetArn: !GetAtt ReviewDeadLetters.Arn, maxReceiveCount: 10}
 
   ReviewDeadLetters:
     Type: AWS::SQS::Queue
-    Properties: {MessageRetentionPeriod: 1209600, SqsManagedSseEnabled: true}
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
 
   # The positions of stream records that were given up on.
   StreamDeadLetters:
     Type: AWS::SQS::Queue
-    Properties: {MessageRetentionPeriod: 1209600, SqsManagedSseEnabled: true}
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
 
   # Schedules that could not be delivered, and sweeps that failed.
   ScheduleDeadLetters:
     Type: AWS::SQS::Queue
-    Properties: {MessageRetentionPeriod: 1209600, SqsManagedSseEnabled: true}
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: !If [HasKmsKey, false, true]
+      KmsMasterKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
 
   # ---- Schedules -------------------------------------------------------------------------------------------
 
@@ -389,10 +477,31 @@ Resources:
 
   HttpApiStage:
     Type: AWS::ApiGatewayV2::Stage
+    DependsOn: [CarrierWebhookRoute, CallConfigRoute, CallResultsRoute]  # Only a route that exists takes settings.
     Properties:
       ApiId: !Ref HttpApi
       StageName: $default
       AutoDeploy: true
+      DefaultRouteSettings:
+        ThrottlingRateLimit: !Ref ApiRequestsPerSecond
+        ThrottlingBurstLimit: !Ref ApiRequestsPerSecond
+      RouteSettings:
+        ANY /hooks/{proxy+}:
+          ThrottlingRateLimit: !Ref CallbackRequestsPerSecond
+          ThrottlingBurstLimit: !Ref CallbackRequestsPerSecond
+        GET /api/v1/call-config:
+          ThrottlingRateLimit: !Ref CallbackRequestsPerSecond
+          ThrottlingBurstLimit: !Ref CallbackRequestsPerSecond
+        POST /api/v1/call-results:
+          ThrottlingRateLimit: !Ref CallbackRequestsPerSecond
+          ThrottlingBurstLimit: !Ref CallbackRequestsPerSecond
+      AccessLogSettings:
+        DestinationArn: !GetAtt AccessLogGroup.Arn
+        # No path, since paths hold attempts' tokens and phone numbers.
+        Format: >-
+          {"at": "$context.requestTime", "request_id": "$context.requestId", "ip": "$context.identity.sourceIp",
+          "method": "$context.httpMethod", "route": "$context.routeKey", "status": "$context.status",
+          "ms": "$context.responseLatency", "error": "$context.integrationErrorMessage"}
 
   ApiIntegration:
     Type: AWS::ApiGatewayV2::Integration
@@ -407,6 +516,21 @@ Resources:
     Properties:
       ApiId: !Ref HttpApi
       RouteKey: $default
+      Target: !Sub integrations/${ApiIntegration}
+
+  # A voice agent needs these two during a call, so they have routes, and throttles, of their own.
+  CallConfigRoute:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref HttpApi
+      RouteKey: GET /api/v1/call-config
+      Target: !Sub integrations/${ApiIntegration}
+
+  CallResultsRoute:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref HttpApi
+      RouteKey: POST /api/v1/call-results
       Target: !Sub integrations/${ApiIntegration}
 
   ApiInvokePermission:
@@ -499,6 +623,33 @@ Resources:
               Resource:
                 - !Sub arn:${AWS::Partition}:secretsmanager:${AWS::Region}:${AWS::AccountId}:secret:ringback/${AWS::StackName}/root-key-??????
                 - !Sub arn:${AWS::Partition}:secretsmanager:${AWS::Region}:${AWS::AccountId}:secret:ringback/${AWS::StackName}/signing-??????
+            # What `ringback doctor` reads.
+            - Effect: Allow
+              Action: [lambda:GetAccountSettings, ses:GetAccount]
+              Resource: "*"  # These actions take no resource.
+            - Effect: Allow
+              Action: ses:GetEmailIdentity
+              Resource: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+            - Effect: Allow
+              Action: sqs:GetQueueAttributes
+              Resource:
+                - !GetAtt PaceDeadLetters.Arn
+                - !GetAtt DialDeadLetters.Arn
+                - !GetAtt DeliveryDeadLetters.Arn
+                - !GetAtt JobDeadLetters.Arn
+                - !GetAtt ReviewDeadLetters.Arn
+                - !GetAtt StreamDeadLetters.Arn
+                - !GetAtt ScheduleDeadLetters.Arn
+      Environment:
+        Variables:
+          DEAD_LETTER_QUEUES: !Sub >-
+            Pace=${PaceDeadLetters.QueueName}
+            Dial=${DialDeadLetters.QueueName}
+            Delivery=${DeliveryDeadLetters.QueueName}
+            Job=${JobDeadLetters.QueueName}
+            Review=${ReviewDeadLetters.QueueName}
+            Stream=${StreamDeadLetters.QueueName}
+            Schedule=${ScheduleDeadLetters.QueueName}
 
   CarrierWebhookFunction:
     Type: AWS::Serverless::Function
@@ -641,6 +792,7 @@ Resources:
         Filters:
           - Pattern: '{"eventName": ["MODIFY"], "dynamodb": {"NewImage": {"kind": {"S": ["contact"]}}}}'
           - Pattern: '{"eventName": ["INSERT", "MODIFY"], "dynamodb": {"NewImage": {"kind": {"S": ["campaign"]}}}}'
+          - Pattern: '{"eventName": ["INSERT"], "dynamodb": {"NewImage": {"kind": {"S": ["probe"]}}}}'
 
   EscalatorFunction:
     Type: AWS::Serverless::Function
@@ -822,6 +974,23 @@ Resources:
     Type: AWS::Logs::LogGroup
     Properties:
       RetentionInDays: !Ref LogRetentionDays
+      KmsKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
+
+  AccessLogGroup:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/vendedlogs/ringback/${AWS::StackName}/${HttpApi}
+      RetentionInDays: !Ref LogRetentionDays
+      KmsKeyId: !If [HasKmsKey, !Ref KmsKeyArn, !Ref AWS::NoValue]
+
+  # API Gateway has no metric for the requests that it throttles.
+  ThrottledRequestsFilter:
+    Type: AWS::Logs::MetricFilter
+    Properties:
+      LogGroupName: !Ref AccessLogGroup
+      FilterPattern: '{ $.status = "429" }'
+      MetricTransformations:
+        - {MetricNamespace: !Sub "Ringback/${AWS::StackName}", MetricName: ThrottledRequests, MetricValue: "1"}
 
   AlarmTopic:
     Type: AWS::SNS::Topic
@@ -1014,6 +1183,65 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: [!Ref AlarmTopic]
 
+  ServerErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Requests or carriers' callbacks are being answered with 5xx.
+      Namespace: AWS/ApiGateway
+      MetricName: 5xx
+      Dimensions: [{Name: ApiId, Value: !Ref HttpApi}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 4
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  ThrottledRequestsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Requests or carriers' callbacks are being answered with 429.
+      Namespace: !Sub Ringback/${AWS::StackName}
+      MetricName: ThrottledRequests
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 0
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  ThrottledCallbacksAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Lambda had no room for a carrier's callback.
+      Namespace: AWS/Lambda
+      MetricName: Throttles
+      Dimensions: [{Name: FunctionName, Value: !Ref CarrierWebhookFunction}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 0
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  ThrottledApiAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Lambda had no room for a request to the API.
+      Namespace: AWS/Lambda
+      MetricName: Throttles
+      Dimensions: [{Name: FunctionName, Value: !Ref ApiFunction}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 0
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
   Dashboard:
     Type: AWS::CloudWatch::Dashboard
     Properties:
@@ -1120,6 +1348,9 @@ Outputs:
   LogGroupName:
     Description: Every function's logs
     Value: !Ref LogGroup
+  AccessLogGroupName:
+    Description: One line for each request, without its path
+    Value: !Ref AccessLogGroup
   AlarmTopicArn:
     Description: The topic that alarms publish to
     Value: !Ref AlarmTopic

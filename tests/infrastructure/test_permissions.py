@@ -60,7 +60,11 @@ def test_only_those_that_need_it_may(grants, action, resource, holders):
 
 def test_nothing_is_granted_by_wildcard_unless_aws_offers_no_other_way(grants):
     assert not {action for _, action, _ in grants if "*" in action}
-    assert {action for _, action, resource in grants if resource == "*"} == {"dynamodb:ListStreams"}
+    assert {action for _, action, resource in grants if resource == "*"} == {
+        "dynamodb:ListStreams",
+        "lambda:GetAccountSettings",
+        "ses:GetAccount",
+    }
 
 
 def test_each_function_has_its_own_role_whose_only_managed_policy_is_for_logs(of_type):

@@ -22,8 +22,13 @@ def triggers(of_type):
 
 
 def test_data_outlives_the_stack(resources):
-    for name in ("Table", "Bucket"):
-        assert resources[name]["DeletionPolicy"] == resources[name]["UpdateReplacePolicy"] == "Retain"
+    kept = {"Table": "Retain", "Bucket": "RetainExceptOnCreate", "SigningSecret": "RetainExceptOnCreate"}
+    for name, policy in kept.items():
+        assert (resources[name]["DeletionPolicy"], resources[name]["UpdateReplacePolicy"]) == (
+            policy,
+            "Retain",
+        )
+    assert resources["Table"]["Properties"]["DeletionProtectionEnabled"] is True
     assert resources["Table"]["Properties"]["PointInTimeRecoverySpecification"]["PointInTimeRecoveryEnabled"]
 
 
@@ -126,7 +131,7 @@ def test_logs_expire(functions, of_type):
 def test_alarms_cover_dead_letters_stream_age_stalls_and_failed_escalations(of_type, triggers):
     alarms = of_type("AWS::CloudWatch::Alarm").values()
     assert all(alarm["AlarmActions"] == [{"Ref": "AlarmTopic"}] for alarm in alarms)
-    watched = [(alarm["MetricName"], alarm["Dimensions"][0]["Value"]) for alarm in alarms]
+    watched = [(alarm["MetricName"], it["Value"]) for alarm in alarms for it in alarm.get("Dimensions", ())]
     for name, queue in of_type("AWS::SQS::Queue").items():
         if "RedrivePolicy" not in queue:
             assert ("ApproximateNumberOfMessagesVisible", {"Fn::GetAtt": [name, "QueueName"]}) in watched
