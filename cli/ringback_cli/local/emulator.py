@@ -90,7 +90,7 @@ class Emulator:
     def deploy_table(self) -> str:
         """Creates a new, empty copy of the template's table, and returns its name."""
         name = f"table-{uuid.uuid4().hex[:12]}"
-        return template.deploy(self.client("cloudformation"), name, template.table_only(), {})["TableName"]
+        return template.deploy(self.client, name, template.table_only(), {})["TableName"]
 
     def wait(self) -> NoReturn:
         """Blocks until interrupted, and raises if the emulator dies first."""

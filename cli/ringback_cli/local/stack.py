@@ -143,7 +143,7 @@ class LocalStack:
             template.load_template(), template.upload_empty_package(self.client("s3"))
         )
         parameters = {"PublicUrl": self.url, **self._parameters}
-        self.outputs = template.deploy(cloudformation, STACK_NAME, body, parameters)
+        self.outputs = template.deploy(self.client, STACK_NAME, body, parameters)
         self._resources: dict[str, str] = {
             resource["LogicalResourceId"]: resource["PhysicalResourceId"]
             for resource in cloudformation.describe_stack_resources(StackName=STACK_NAME)["StackResources"]

@@ -4,7 +4,7 @@ import io
 import json
 import time
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -49,22 +49,29 @@ def upload_empty_package(s3: Any) -> str:
 
 
 def table_only() -> Template:
+    whole = load_template()
     return {
-        "Resources": {"Table": load_template()["Resources"]["Table"]},
+        "Parameters": {"KmsKeyArn": whole["Parameters"]["KmsKeyArn"]},
+        "Conditions": {"HasKmsKey": whole["Conditions"]["HasKmsKey"]},
+        "Resources": {"Table": whole["Resources"]["Table"]},
         "Outputs": {"TableName": {"Value": {"Ref": "Table"}}},
     }
 
 
 def deploy(
-    cloudformation: Any, name: str, template: Template, parameters: Mapping[str, str]
+    client: Callable[[str], Any], name: str, template: Template, parameters: Mapping[str, str]
 ) -> dict[str, str]:
     """Returns the stack's outputs."""
     if unknown := sorted(parameters.keys() - template.get("Parameters", {}).keys()):
         raise LocalStackError(f"The template has no parameter {', '.join(unknown)}.")
+    cloudformation, s3 = client("cloudformation"), client("s3")
+    # A request may hold only 51,200 bytes of template.
+    s3.create_bucket(Bucket=_CODE_BUCKET)
+    s3.put_object(Bucket=_CODE_BUCKET, Key=f"{name}.json", Body=json.dumps(template))
     try:
         cloudformation.create_stack(
             StackName=name,
-            TemplateBody=json.dumps(template),
+            TemplateURL=f"{s3.meta.endpoint_url}/{_CODE_BUCKET}/{name}.json",
             Parameters=[{"ParameterKey": key, "ParameterValue": value} for key, value in parameters.items()],
             Capabilities=["CAPABILITY_IAM", "CAPABILITY_AUTO_EXPAND"],
         )
