@@ -5,12 +5,15 @@ from typing import Self
 
 from pydantic import Field
 
+from ringback.adapters.carrier_checks.inquiry import inspect_connection
+from ringback.domain.basics.findings import Finding
 from ringback.domain.basics.times import Moment
-from ringback.domain.connections.connection import Connection
+from ringback.domain.connections.connection import Connection, LastCheck
 from ringback.domain.connections.connection_settings import ConnectionChange, NewConnection
 from ringback.services.basics import links
 from ringback.services.connections import manage_connections
 from ringback.services.connections.manage_connections import find_connection
+from ringback.services.connections.record_check import record_check
 
 from ...web.paging import Page, Paging
 from ...web.replies import Reply
@@ -20,6 +23,16 @@ from ...web.routing import Router
 router = Router("/api/v1", "Connections")
 
 
+class ConnectionCheck(Reply):
+    ok: bool = Field(description="Whether every check passed.")
+    checked_at: Moment = Field(description="When the carrier was asked.")
+    checks: list[Finding] = Field(description="What it said.")
+
+    @classmethod
+    def of(cls, check: LastCheck) -> Self:
+        return cls(ok=all(it.ok for it in check.findings), checked_at=check.checked_at, checks=check.findings)
+
+
 class ConnectionReply(Reply):
     connection_id: str
     carrier: str
@@ -27,12 +40,16 @@ class ConnectionReply(Reply):
     max_calls_per_second: float
     base_url: str | None
     inbound_sms_url: str = Field(description="Give the carrier this for incoming texts, so STOP is heard.")
+    last_check: ConnectionCheck | None = Field(description="Null if none was made since the last change.")
     created_at: Moment
     updated_at: Moment
 
     @classmethod
     def of(cls, request: Request, connection: Connection) -> Self:
-        return cls(**dict(connection), inbound_sms_url=links.inbound_sms_url(request.rt.settings, connection))
+        fields = dict(
+            connection, last_check=connection.last_check and ConnectionCheck.of(connection.last_check)
+        )
+        return cls(**fields, inbound_sms_url=links.inbound_sms_url(request.rt.settings, connection))
 
 
 class CarrierReply(Reply):
@@ -76,6 +93,17 @@ def edit_connection(request: Request, connection_id: str, body: ConnectionChange
     """
     connection = find_connection(request.rt, request.workspace, connection_id)
     return ConnectionReply.of(request, manage_connections.edit_connection(request.rt, connection, body))
+
+
+@router.post("/connections/{connection_id}/check")
+def check_connection(request: Request, connection_id: str) -> ConnectionCheck:
+    """Check a connection with its carrier
+
+    It rings no one. A check that fails is still a 200, with `ok` false.
+    """
+    connection = find_connection(request.rt, request.workspace, connection_id)
+    findings = inspect_connection(request.rt, connection)
+    return ConnectionCheck.of(record_check(request.rt, connection, findings))
 
 
 @router.delete("/connections/{connection_id}")

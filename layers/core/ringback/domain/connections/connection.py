@@ -2,7 +2,13 @@
 
 from typing import ClassVar
 
-from ringback.domain.basics.records import Key, Record
+from ringback.domain.basics.findings import Finding
+from ringback.domain.basics.records import Key, Part, Record
+
+
+class LastCheck(Part):
+    checked_at: float
+    findings: list[Finding]
 
 
 class Connection(Record):
@@ -18,6 +24,7 @@ class Connection(Record):
     secret_name: str
     created_at: float
     updated_at: float
+    last_check: LastCheck | None = None
 
     @staticmethod
     def key_for(workspace: str, connection_id: str) -> Key["Connection"]:

@@ -67,7 +67,7 @@ def edit_connection(rt: Runtime, before: Connection, change: ConnectionChange) -
         after.max_calls_per_second = change.max_calls_per_second or _default_rate(rt, account)
     if account.credentials != stored.credentials:
         after.secret_name = _keep_secret(rt, before.workspace, before.connection_id, account)
-    after.updated_at = rt.now()
+    after.updated_at, after.last_check = rt.now(), None
     _replace(rt, before, after)
     return after
 
