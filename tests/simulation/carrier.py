@@ -22,7 +22,10 @@ _REFUSALS = {
     "bad_credentials": (401, 20003),
     "no_funds": (400, 20005),
     "server_error": (500, 20500),
+    "barred": (400, 21215),
+    "no_business_profile": (400, 21216),
 }
+_VERDICTS = {"answered": "human", "voicemail": "machine_start", "fax": "fax", "hung_up": "unknown"}
 _UNANSWERED = {"no_answer": "no-answer", "busy": "busy", "failed": "failed", "canceled": "canceled"}
 
 
@@ -33,7 +36,7 @@ class Step:
     outcome: str
     ring: float | None = None
     talk: float = 45
-    digits: str | None = None
+    digits: str | None = None  # One key for each time that the markup asks.
     # The callbacks that never come: "answer", "final".
     lost: tuple = ()
 
@@ -48,12 +51,14 @@ class Call:
     ended_at: float | None = None
     heard_key: str | None = None  # A key press that Ringback acknowledged.
     said: list = field(default_factory=list)
+    played: list = field(default_factory=list)
 
     to = property(lambda self: self.fields["To"])
     caller = property(lambda self: self.fields["From"])
     outcome = property(lambda self: self.step.outcome)
     text = property(lambda self: self.fields.get("Body"))
     is_placed = property(lambda self: self.outcome not in (*_REFUSALS, "unreachable"))
+    is_detected = property(lambda self: "MachineDetection" in self.fields and "SendDigits" not in self.fields)
     attempt_id = property(lambda self: self._path[3])
     token = property(lambda self: self._path[4])
     _path = property(lambda self: urlsplit(self.fields["StatusCallback"]).path.split("/"))
@@ -65,9 +70,7 @@ class Call:
             "status": self.status,
             "date_created": formatdate(self.at),
             "duration": str(round(self.step.talk)) if self.status == "completed" else None,
-            "answered_by": ("machine_start" if self.outcome == "voicemail" else "human")
-            if is_answered
-            else None,
+            "answered_by": _VERDICTS[self.outcome] if is_answered and self.is_detected else None,
         }
 
 
@@ -166,9 +169,10 @@ class SimulatedCarrier:
             {"no_answer": 45, "busy": 3}.get(step.outcome, 5) if step.ring is None else step.ring
         )
         fields = {"CallSid": call.sid}
-        if step.outcome in ("answered", "voicemail"):
+        if step.outcome in _VERDICTS:
             call.status = "in-progress"
-            fields["AnsweredBy"] = call.record()["answered_by"]
+            if verdict := call.record()["answered_by"]:
+                fields["AnsweredBy"] = verdict
             hangs_up_at = self._kernel.now + step.talk
             self._converse(call, fields | {"CallStatus": "in-progress"})
             self._kernel.sleep(max(hangs_up_at - self._kernel.now, 0))
@@ -185,13 +189,22 @@ class SimulatedCarrier:
         if "/hooks/" not in call.fields["Url"]:  # The user's own markup.
             self._notify(call, "answer", call.fields["StatusCallback"], fields)
             return
-        if "answer" in call.step.lost or not (reply := self._post_with_retries(call.fields["Url"], fields)):
+        if "answer" in call.step.lost or (call.outcome == "hung_up" and call.is_detected):
             return
-        markup = ElementTree.fromstring(reply.body)
-        call.said += [say.text for say in markup.iter("Say")]
-        if call.step.digits and (gather := markup.find("Gather")) is not None:
-            heard = self._post_with_retries(gather.get("action"), fields | {"Digits": call.step.digits})
-            call.heard_key = call.step.digits if heard else None
+        reply, keys = self._post_with_retries(call.fields["Url"], fields), list(call.step.digits or "")
+        while reply and (gather := self._obey(call, reply, will_press=bool(keys))) is not None:
+            key = keys.pop(0)
+            reply = self._post_with_retries(gather.get("action"), fields | {"Digits": key})
+            call.heard_key = key if reply else None
+
+    def _obey(self, call, reply, will_press):
+        """Plays one document, as far as the <Gather> that gets a key."""
+        for verb in ElementTree.fromstring(reply.body):
+            call.said += [say.text for say in verb.iter("Say")]
+            call.played += [play.text for play in verb.iter("Play")]
+            if verb.tag == "Gather" and will_press:
+                return verb
+        return None
 
     def _notify(self, call, name, url, fields):
         weather = self._weather

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Literal
 
 from ringback_cli.simulator.scripts import PICK_UPS, REFUSALS, Step
 
@@ -30,7 +30,10 @@ class Call:
     answered_at: float | None = None
     ended_at: float | None = None
     said: list[str] = field(default_factory=list)
+    played: list[str] = field(default_factory=list)
     pressed: str | None = None
+    extension: str | None = None  # What the carrier dialled once the call had connected.
+    markup_fault: Literal["unreachable", "invalid"] | None = None
     look_ups: int = 0
     problems: list[str] = field(default_factory=list)
 
@@ -41,6 +44,10 @@ class Call:
     @property
     def picks_up(self) -> bool:
         return self.outcome in PICK_UPS
+
+    @property
+    def is_machine(self) -> bool:
+        return self.outcome in ("voicemail", "fax")
 
     @property
     def is_text(self) -> bool:
@@ -69,6 +76,8 @@ class Call:
             "placed": self.placed,
             "duration": self.step.duration,
             "said": " ".join(self.said) or None,
+            "played": list(self.played),
+            "extension": self.extension,
             "digits": self.pressed,
             "text": self.order.text,
             "look_ups": self.look_ups,

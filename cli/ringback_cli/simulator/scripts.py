@@ -7,7 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from random import Random
 
-PICK_UPS = ("answered", "short_duration", "voicemail")
+from ringback_cli.simulator.error_codes import ERROR_CODES
+
+PICK_UPS = ("answered", "short_duration", "voicemail", "fax", "hung_up")
 MISSES = ("no_answer", "busy", "failed", "canceled", "provider_error")
 # The phone never rings.
 REFUSALS = (
@@ -18,9 +20,12 @@ REFUSALS = (
     "bad_credentials",
     "no_funds",
     "server_error",
+    "refused",
 )
-OUTCOMES = (*PICK_UPS, *MISSES, *REFUSALS, "delivered", "lost_reply")
-CALLBACK_FAULTS = ("lost", "final_lost", "twice")
+OUTCOMES = (*PICK_UPS, *MISSES, *REFUSALS, "delivered", "unconfirmed", "lost_reply")
+CALLBACK_FAULTS = ("lost", "final_lost", "markup_lost", "twice")
+# Telnyx does not say whether it asks for markup before or after its detector's verdict, or at all.
+VERDICT_ORDERS = ("markup_first", "verdict_first", "verdict_only", "with_markup")
 
 _SPELLINGS = {
     "completed": "answered",
@@ -31,7 +36,13 @@ _SPELLINGS = {
 }
 _CALL_MIX = {"answered": 55, "no_answer": 25, "voicemail": 11, "busy": 9}
 _TEXT_MIX = {"delivered": 97, "undelivered": 3}
-_TALK_SECONDS = {"answered": (25, 110), "voicemail": (15, 30), "short_duration": (1, 1)}
+_TALK_SECONDS = {
+    "answered": (25, 110),
+    "voicemail": (15, 30),
+    "short_duration": (1, 1),
+    "fax": (8, 12),
+    "hung_up": (2, 4),
+}
 
 DefaultScript = Callable[[str, int], object] | Sequence[object]
 
@@ -46,6 +57,9 @@ class Step:
     lost_reply: bool = False
     # More fields for the result that the `http` carrier posts, such as a disposition.
     result: Mapping[str, object] | None = None
+    code: str | None = None  # The carrier's own, for `refused`.
+    verdict_order: str = VERDICT_ORDERS[0]
+    keys_by_get: bool = False
 
 
 def _is_seconds(value: object) -> bool:
@@ -62,6 +76,9 @@ _RULES: Mapping[str, tuple[Callable[[object], bool], str]] = {
     "callbacks": (lambda value: value in CALLBACK_FAULTS, f"one of {', '.join(CALLBACK_FAULTS)}"),
     "lost_reply": (lambda value: isinstance(value, bool), "true or false"),
     "result": (lambda value: isinstance(value, Mapping), "an object"),
+    "code": (lambda value: value in ERROR_CODES, f"one of {', '.join(ERROR_CODES)}"),
+    "verdict_order": (lambda value: value in VERDICT_ORDERS, f"one of {', '.join(VERDICT_ORDERS)}"),
+    "keys_by_get": (lambda value: isinstance(value, bool), "true or false"),
 }
 
 
@@ -82,6 +99,8 @@ def parse_step(entry: object) -> Step:
         holds, expected = _RULES[name]
         if not holds(value):
             raise ValueError(f"{name} must be {expected}, not {value!r}")
+    if "code" in given and outcome != "refused":
+        raise ValueError("code goes only with the outcome refused")
     if outcome == "lost_reply":
         outcome, given["lost_reply"] = "answered", True
     return Step(outcome, **given)
@@ -145,12 +164,12 @@ def _nth(steps: Sequence[Step], dial: int) -> Step:
 
 
 def _as_call(step: Step, chance: Random) -> Step:
-    outcome = "answered" if step.outcome == "delivered" else step.outcome
+    outcome = "answered" if step.outcome in ("delivered", "unconfirmed") else step.outcome
     if outcome not in PICK_UPS:
         duration = 0
     elif step.duration is not None:
         duration = step.duration
-    elif step.hold_seconds and outcome != "short_duration":
+    elif step.hold_seconds and outcome not in ("short_duration", "hung_up"):
         duration = math.ceil(step.hold_seconds)
     else:
         duration = chance.randint(*_TALK_SECONDS[outcome])

@@ -36,7 +36,7 @@ class CarrierSimulator:
         workers: int = 6,
     ) -> None:
         self._agenda = Agenda(now, workers)
-        self._switchboard = Switchboard(now, self._agenda, call_seconds)
+        self._switchboard = Switchboard(now, self._agenda.add, call_seconds)
         self._dialects: dict[str, Dialect] = {kind.name: kind(self._switchboard) for kind in DIALECTS}
         self._server = _Server(port, self._answer)
         self._thread = Thread(target=self._server.serve_forever, args=(0.02,), name="simulator", daemon=True)

@@ -5,17 +5,26 @@ from collections.abc import Callable, Mapping
 from threading import Lock
 from typing import Any
 
-from ringback_cli.simulator.agenda import Agenda
+from ringback_cli.simulator.agenda import Story
 from ringback_cli.simulator.calls import Call, Order
 from ringback_cli.simulator.dialects.base import Dialect
 from ringback_cli.simulator.line import Line
 from ringback_cli.simulator.scripts import DefaultScript, Scripts, Step
+from ringback_cli.simulator.wire import Post, Send
 
 
 class Switchboard:
-    def __init__(self, now: Callable[[], float], agenda: Agenda, call_seconds: float) -> None:
+    def __init__(
+        self,
+        now: Callable[[], float],
+        begin: Callable[[float, Story], None],
+        call_seconds: float,
+        send: Send = Post.send,
+    ) -> None:
+        """`begin` runs a call's story from a given time, and `send` carries its callbacks."""
         self._now = now
-        self._agenda = agenda
+        self._begin = begin
+        self._send = send
         self._call_seconds = call_seconds
         self._lock = Lock()
         self._scripts = Scripts()
@@ -40,13 +49,13 @@ class Switchboard:
             step = Step(forced) if forced else self._scripts.next_step(order.to, order.channel)
             call = Call(dialect.name, order, step, self._now())
             self._ledger.append(call)
-            if forced or dialect.refusal(step.outcome, order):
+            if forced or dialect.turns_away(call):
                 call.ended_at = call.at
                 return call
             call.call_id = dialect.new_id(order.channel)
             self._by_id[call.call_id] = call
             self._by_number[order.to].append(call)
-            self._agenda.add(call.at, Line(call, dialect, self._now, self._call_seconds).story())
+            self._begin(call.at, Line(call, dialect, self._now, self._call_seconds, self._send).story())
             return call
 
     def fetch(self, carrier: str, channel: str, call_id: str) -> Call | None:

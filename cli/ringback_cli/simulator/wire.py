@@ -60,6 +60,7 @@ class Post:
     retries: int = 0
     # For a signature that holds the time, and so is made at the last moment.
     sign: Callable[[], Mapping[str, str]] = dict
+    method: str = "POST"
 
     def send(self) -> tuple[int, bytes]:
         try:
@@ -72,12 +73,15 @@ class Post:
             with closing(HTTPConnection(host, parts.port, timeout=CALLBACK_TIMEOUT_SECONDS)) as connection:
                 target = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
                 connection.request(
-                    "POST", target, self.body, {"Host": parts.netloc, **self.headers, **self.sign()}
+                    self.method, target, self.body, {"Host": parts.netloc, **self.headers, **self.sign()}
                 )
                 reply = connection.getresponse()
                 return reply.status, reply.read()
         except (OSError, HTTPException, ValueError) as error:
             raise Undelivered(f"no reply: {error}") from error
+
+
+Send = Callable[[Post], tuple[int, bytes]]
 
 
 def split_retries(url: str) -> tuple[str, int]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import ClassVar, Protocol
 
 from ringback_cli.simulator.calls import Call, Order
+from ringback_cli.simulator.error_codes import error_of
 from ringback_cli.simulator.wire import Post, Reply, Request
 
 Handler = Callable[..., Reply]
@@ -44,6 +45,16 @@ class Dialect(ABC):
         """The error reply for an outcome, or `None` if this carrier accepts the request all the same."""
 
     @abstractmethod
+    def error_reply(self, status: int, code: str, words: str) -> Reply:
+        """One of the errors in `error_codes`, as this carrier writes it."""
+
+    def turns_away(self, call: Call) -> Reply | None:
+        if call.outcome != "refused":
+            return self.refusal(call.outcome, call.order)
+        code, (status, words) = error_of(self.name, call.step.code)
+        return self.error_reply(status, code, words.format(to=call.order.to)) if status else None
+
+    @abstractmethod
     def new_id(self, channel: str) -> str: ...
 
     @abstractmethod
@@ -56,6 +67,20 @@ class Dialect(ABC):
     def markup_request(self, call: Call, url: str | None = None, digits: str | None = None) -> Post | None:
         """Asks `url`, or else the call's answer URL, what to do."""
         return None
+
+    def openings(self, call: Call) -> list[list[Post]]:
+        """What is asked at pick-up, each with its fallbacks. The last reply that holds markup is obeyed."""
+        return [[post]] if (post := self.markup_request(call)) else []
+
+    def listens_first(self, call: Call) -> bool:
+        """Whether nothing is said until the machine detector has decided."""
+        return False
+
+    def digits_on_connect(self, call: Call) -> str | None:
+        return None
+
+    def ignores_language(self, voice: str | None) -> bool:
+        return False
 
     def handle(self, request: Request) -> Reply | None:
         for pattern, handler in self.routes().items():
@@ -80,7 +105,8 @@ class Dialect(ABC):
             return malformed
         else:
             call = self.exchange.take(self, order)
-        return self.refusal("server_error" if call.step.lost_reply else call.outcome, order) or accepted(call)
+        lost = self.refusal("server_error", order) if call.step.lost_reply else None
+        return lost or self.turns_away(call) or accepted(call)
 
 
 def is_stop(text: str) -> bool:

@@ -52,6 +52,9 @@ class Http(Dialect):
             return None
         return _error(*_REFUSALS[outcome])
 
+    def error_reply(self, status: int, code: str, words: str) -> Reply:
+        return Reply(status, {"error": {"code": code, "message": words}})
+
     def new_id(self, channel: str) -> str:
         return f"{channel}_{uuid4().hex}"
 
@@ -60,7 +63,12 @@ class Http(Dialect):
         if call.is_text:
             return [self._signed(asked["status_url"], _status(call))] if event == "ended" else []
         if event == "answered":
+            call.extension = asked.get("extension")
+            if call.outcome == "voicemail" and asked.get("voicemail_message"):
+                call.said = [asked["voicemail_message"]]
+                return [self._signed(asked["status_url"], {"machine": True, "message_left": True})]
             call.said = [asked["say"]] if asked.get("say") else []
+            call.played = [asked["play"]] if asked.get("play") else []
             if call.step.digits and asked.get("keys_url"):
                 call.pressed = call.step.digits[0]
                 return [self._signed(asked["keys_url"], {"call_id": call.call_id, "digits": call.pressed})]
@@ -113,7 +121,13 @@ class Http(Dialect):
 
 def _outcome(call: Call) -> str:
     """Whether a call was short is for the campaign's own threshold to say."""
-    return "answered" if call.outcome == "short_duration" else call.outcome
+    own_words = {
+        "short_duration": "answered",
+        "hung_up": "no_answer",
+        "fax": "invalid_number",
+        "unconfirmed": "sent",
+    }
+    return own_words.get(call.outcome, call.outcome)
 
 
 def _status(call: Call) -> dict[str, Any]:

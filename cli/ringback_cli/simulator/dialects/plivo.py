@@ -10,6 +10,7 @@ from uuid import uuid4
 
 from ringback_cli.simulator.calls import Call, Order
 from ringback_cli.simulator.dialects.base import Dialect, Handler, is_stop
+from ringback_cli.simulator.error_codes import error_of
 from ringback_cli.simulator.wire import FORM, Post, Reply, Request, split_retries
 
 AUTH_ID = "MA" + "0" * 18
@@ -33,7 +34,10 @@ _ENDINGS = {
     "undelivered": ("failed", 2030, "Destination Country Barred"),
     "no_funds": ("cancel", 1010, "Canceled (Out Of Credits)"),
 }
+_MARKUP_FAULTS = {"unreachable": (7011, "Error Reaching Answer URL"), "invalid": (8011, "Invalid Answer XML")}
 _TEXT_ENDINGS = {
+    "unconfirmed": ("sent", ""),
+    "refused": ("failed", "450"),
     "delivered": ("delivered", "000"),
     "undelivered": ("undelivered", "80"),
     "invalid_number": ("failed", "50"),
@@ -63,6 +67,12 @@ class Plivo(Dialect):
     def refusal(self, outcome: str, order: Order | None = None) -> Reply | None:
         return _REFUSALS.get(outcome)
 
+    def error_reply(self, status: int, code: str, words: str) -> Reply:
+        return Reply(status, {"error": words})
+
+    def digits_on_connect(self, call: Call) -> str | None:
+        return call.order.fields.get("send_digits")
+
     def new_id(self, channel: str) -> str:
         return str(uuid4())
 
@@ -75,7 +85,7 @@ class Plivo(Dialect):
             return [_signed_v2(asked["url"], fields)] if wanted else []
         if event == "ringing":
             return _call_notice(call, asked.get("ring_url"), Event="Ring", CallStatus="ringing")
-        if event == "machine" and call.outcome == "voicemail" and asked.get("machine_detection"):
+        if event == "machine" and call.is_machine and asked.get("machine_detection"):
             return _call_notice(
                 call, asked.get("machine_detection_url"), Event="MachineDetection", Machine="true"
             )
@@ -176,8 +186,13 @@ def _record(call: Call) -> dict[str, Any]:
 
 
 def _ending(call: Call) -> tuple[str, int, str]:
-    if call.outcome == "voicemail" and call.order.fields.get("machine_detection") == "hangup":
+    if call.is_machine and call.order.fields.get("machine_detection") == "hangup":
         return "completed", 9100, "Machine Detected"
+    if call.markup_fault:
+        return "completed", *_MARKUP_FAULTS[call.markup_fault]
+    if call.outcome == "refused":
+        code, error = error_of("plivo", call.step.code)
+        return "failed", int(code), error.words
     return ("completed", 4000, "Normal Hangup") if call.picks_up else _ENDINGS[call.outcome]
 
 

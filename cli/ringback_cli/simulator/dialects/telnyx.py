@@ -3,6 +3,7 @@
 import json
 from base64 import b64encode
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
 from uuid import uuid4
@@ -11,7 +12,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from ringback_cli.simulator.calls import Call, Order
 from ringback_cli.simulator.dialects.base import Handler, is_stop
-from ringback_cli.simulator.dialects.twiml import TwimlDialect, call_status, is_async
+from ringback_cli.simulator.dialects.twiml import TwimlDialect, call_status
 from ringback_cli.simulator.wire import FORM, JSON, Post, Reply, Request
 
 API_KEY = "simulated-telnyx-api-key"
@@ -33,7 +34,6 @@ class Telnyx(TwimlDialect):
     name = "telnyx"
     account_sid = "00000000-0000-4000-8000-000000000000"
     sip_code_field = "SipHangupCause"
-    repeats_verdict = False
 
     def credentials(self, origin: str) -> dict[str, str]:
         return {
@@ -63,6 +63,42 @@ class Telnyx(TwimlDialect):
         status, code, detail = _REFUSALS[outcome]
         return _error(status, code, detail.format(to=order and order.to))
 
+    def error_reply(self, status: int, code: str, words: str) -> Reply:
+        """The code is always the general one. The reason is a D code, given twice."""
+        return Reply(
+            status, {**_error(status, "10010", words).document, "telnyx_error": {"error_code": code}}
+        )
+
+    def repeats_verdict(self, call: Call) -> bool:
+        return call.step.verdict_order == "with_markup"
+
+    def openings(self, call: Call) -> list[list[Post]]:
+        """The verdict of blocking detection goes to the status URL, whose reply replaces the markup."""
+        asked, order = call.order.fields, call.step.verdict_order
+        urls = filter(None, [asked.get("Url"), asked.get("FallbackUrl")])
+        markup = [self.signed_form(url, self.call_fields(call)) for url in urls]
+        if not self.listens_first(call):
+            return [markup]
+        if call.outcome == "hung_up":
+            return [markup] if order == "markup_first" else []
+        verdict = self.verdict_notices(call, asked.get("StatusCallback"))
+        orders = {
+            "markup_first": [markup, verdict],
+            "verdict_first": [verdict, markup],
+            "verdict_only": [verdict],
+        }
+        return orders.get(order, [markup])
+
+    def markup_request(self, call: Call, url: str | None = None, digits: str | None = None) -> Post | None:
+        """A <Gather> has no method of its own: it takes the TeXML application's."""
+        if not (url and digits and call.step.keys_by_get):
+            return super().markup_request(call, url, digits)
+        query = urlencode(self.call_fields(call) | {"Digits": digits})
+        return replace(self._signed(f"{url}{'&' if '?' in url else '?'}{query}", {}, b"", 0), method="GET")
+
+    def ignores_language(self, voice: str | None) -> bool:
+        return voice in (None, "man", "woman")
+
     def new_id(self, channel: str) -> str:
         return f"v3:{uuid4().hex}" if channel == "call" else str(uuid4())
 
@@ -79,10 +115,7 @@ class Telnyx(TwimlDialect):
             url = call.order.fields.get("webhook_url")
             kind = {"ringing": "message.sent", "ended": "message.finalized"}.get(event)
             return [self._signed_event(url, kind, _text_record(call))] if url and kind else []
-        posts = self.call_notices(call, event)
-        if event == "answered" and not is_async(call):
-            posts += self.verdict_notices(call, call.order.fields.get("StatusCallback"))
-        return posts
+        return self.call_notices(call, event)
 
     def inbound_text(self, url: str, sender: str, to: str, text: str) -> Post:
         message = {
@@ -144,7 +177,8 @@ class Telnyx(TwimlDialect):
 
 
 def _text_record(call: Call) -> dict[str, Any]:
-    ending = "delivered" if call.outcome == "delivered" else "delivery_failed"
+    endings = {"delivered": "delivered", "unconfirmed": "delivery_unconfirmed"}
+    ending = endings.get(call.outcome, "delivery_failed")
     return {
         "record_type": "message",
         "id": call.call_id,

@@ -29,7 +29,6 @@ class Twilio(TwimlDialect):
     name = "twilio"
     account_sid = "AC" + "0" * 32
     sip_code_field = "SipResponseCode"
-    repeats_verdict = True
 
     def credentials(self, origin: str) -> dict[str, str]:
         return {"account_sid": self.account_sid, "auth_token": AUTH_TOKEN}
@@ -54,6 +53,18 @@ class Twilio(TwimlDialect):
             return None
         status, code, message = _REFUSALS[outcome]
         return _error(status, code, message.format(to=order and order.to))
+
+    def error_reply(self, status: int, code: str, words: str) -> Reply:
+        return _error(status, int(code), words)
+
+    def repeats_verdict(self, call: Call) -> bool:
+        return True
+
+    def openings(self, call: Call) -> list[list[Post]]:
+        return [] if call.outcome == "hung_up" and self.listens_first(call) else super().openings(call)
+
+    def digits_on_connect(self, call: Call) -> str | None:
+        return call.order.fields.get("SendDigits")
 
     def new_id(self, channel: str) -> str:
         return ("CA" if channel == "call" else "SM") + uuid4().hex
@@ -127,7 +138,7 @@ class Twilio(TwimlDialect):
         )
 
     def _text_record(self, call: Call) -> dict[str, Any]:
-        status = call.outcome if call.has_ended else "sent"
+        status = call.outcome if call.has_ended and call.outcome != "unconfirmed" else "sent"
         return {
             "sid": call.call_id,
             "account_sid": self.account_sid,

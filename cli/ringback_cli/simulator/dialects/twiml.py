@@ -15,7 +15,8 @@ _ENDINGS = {
     "no_answer": ("no-answer", "487"),
     "busy": ("busy", "486"),
     "canceled": ("canceled", "487"),
-    "failed": ("failed", "403"),
+    "failed": ("failed", "488"),
+    "refused": ("failed", "403"),
     "provider_error": ("failed", "503"),
 }
 
@@ -23,8 +24,6 @@ _ENDINGS = {
 class TwimlDialect(Dialect):
     account_sid: ClassVar[str]
     sip_code_field: ClassVar[str]
-    # The verdict of blocking detection is in every later request, the one for markup included.
-    repeats_verdict: ClassVar[bool]
 
     @abstractmethod
     def signed_form(self, url: str, fields: Mapping[str, str]) -> Post: ...
@@ -33,13 +32,20 @@ class TwimlDialect(Dialect):
     def events(self, fields: Mapping[str, Any]) -> list[str]:
         """The status events that a dial request subscribes to."""
 
+    @abstractmethod
+    def repeats_verdict(self, call: Call) -> bool:
+        """Whether the verdict of blocking detection is in later requests, the one for markup included."""
+
+    def listens_first(self, call: Call) -> bool:
+        return _detects(call) and not is_async(call)
+
     def call_notices(self, call: Call, event: str) -> list[Post]:
         asked = call.order.fields
         if event == "machine":
             return self.verdict_notices(call, asked.get("AsyncAmdStatusCallback")) if is_async(call) else []
         if not (self.event_name(call, event) in self.events(asked) and asked.get("StatusCallback")):
             return []
-        fields = self._fields(call)
+        fields = self.call_fields(call)
         if event == "initiated":
             fields["CallStatus"] = "initiated"
         if event == "ended":
@@ -61,7 +67,7 @@ class TwimlDialect(Dialect):
         url = url or call.order.fields.get("Url")
         if not url:
             return None
-        return self.signed_form(url, self._fields(call) | ({"Digits": digits} if digits else {}))
+        return self.signed_form(url, self.call_fields(call) | ({"Digits": digits} if digits else {}))
 
     def call_record(self, call: Call) -> dict[str, Any]:
         verdict = _answered_by(call)
@@ -86,7 +92,7 @@ class TwimlDialect(Dialect):
         calls = self.exchange.search(self.name, channel, request.query.get("To"), request.query.get("From"))
         return calls[: int(request.query.get("PageSize", 50))]
 
-    def _fields(self, call: Call) -> dict[str, str]:
+    def call_fields(self, call: Call) -> dict[str, str]:
         fields = {
             "AccountSid": self.account_sid,
             "CallSid": str(call.call_id),
@@ -95,7 +101,7 @@ class TwimlDialect(Dialect):
             "From": call.order.caller,
             "To": call.order.to,
         }
-        if self.repeats_verdict and not is_async(call) and (verdict := _answered_by(call)):
+        if self.repeats_verdict(call) and not is_async(call) and (verdict := _answered_by(call)):
             fields["AnsweredBy"] = verdict
         return fields
 
@@ -117,10 +123,14 @@ def is_async(call: Call) -> bool:
     return str(call.order.fields.get("AsyncAmd")).lower() == "true"
 
 
+def _detects(call: Call) -> bool:
+    fields = call.order.fields
+    return fields.get("MachineDetection") in ("Enable", "DetectMessageEnd") and not fields.get("SendDigits")
+
+
 def _answered_by(call: Call) -> str | None:
-    mode = call.order.fields.get("MachineDetection")
-    if mode not in ("Enable", "DetectMessageEnd") or call.answered_at is None:
+    if not _detects(call) or call.answered_at is None:
         return None
-    if call.outcome != "voicemail":
-        return "human"
-    return "machine_start" if mode == "Enable" else "machine_end_beep"
+    if call.outcome == "voicemail":
+        return "machine_start" if call.order.fields["MachineDetection"] == "Enable" else "machine_end_beep"
+    return {"fax": "fax", "hung_up": "unknown" if call.has_ended else None}.get(call.outcome, "human")

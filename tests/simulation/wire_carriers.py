@@ -1,0 +1,60 @@
+"""The wire simulator's carriers, run in a world's virtual time: Twilio, Telnyx, Plivo and `http`."""
+
+import json
+from urllib.parse import parse_qsl, unquote, urlsplit
+
+from ringback.services.basics.outbound_ports import HttpReply
+from ringback_cli.simulator.server import DIALECTS
+from ringback_cli.simulator.switchboard import Switchboard
+from ringback_cli.simulator.wire import Request
+from tests.simulation.desk import CALLER
+
+HOST = "carriers.example"
+ORIGIN = f"https://{HOST}"
+
+
+class WireCarriers:
+    def __init__(self, desk, call_seconds=15):
+        self._desk, self._world = desk, desk.world
+        self._board = board = Switchboard(lambda: desk.world.now, self._begin, call_seconds, self._send)
+        self._dialects = {kind.name: kind(board) for kind in DIALECTS}
+        self.script, self.default_script, self.calls = board.script, board.default_script, board.entries
+        # Given a callback's URL, says whether the gateway throttles it.
+        self.throttles = lambda url: False
+        desk.world.internet.serve(HOST, self._serve, recorded=False)
+
+    def connect(self, name):
+        """Adds a connection named after the carrier, and gives the settings of a campaign that uses it."""
+        self._desk.post(
+            "connections",
+            connection_id=name,
+            carrier=name,
+            credentials=self._dialects[name].credentials(ORIGIN),
+            base_url=ORIGIN,
+            phone_numbers=[CALLER],
+            max_calls_per_second=500,
+        )
+        return {"connections": [{"connection_id": name}]}
+
+    def _serve(self, sent):
+        url, headers = urlsplit(sent.url), {name.lower(): value for name, value in sent.headers.items()}
+        request = Request(
+            sent.method, unquote(url.path), dict(parse_qsl(url.query)), headers, sent.body or b""
+        )
+        reply = next(filter(None, (dialect.handle(request) for dialect in self._dialects.values())))
+        self._world.weather.travel(0.25)
+        return HttpReply(reply.status, json.dumps(reply.document).encode())
+
+    def _begin(self, _, story):
+        def tell():
+            for at in story:
+                self._world.kernel.sleep(max(at - self._world.now, 0))
+
+        self._world.kernel.spawn(tell)
+
+    def _send(self, post):
+        if self.throttles(post.url):
+            return 429, b""
+        headers = {name.lower(): value for name, value in {**post.headers, **post.sign()}.items()}
+        reply = self._world.request(post.method, post.url, post.body, headers)
+        return reply.status, reply.body
