@@ -4,8 +4,8 @@ from phonenumbers import geocoder
 
 from ringback.domain.calls.outcomes import ContactStatus
 from ringback.domain.checks.call_history import CallHistory
-from ringback.domain.checks.do_not_call import means_stop
 from ringback.domain.checks.screening import Clear, GiveUp, Suppress, Wait, screen
+from ringback.domain.checks.stop_words import means_stop
 from ringback.domain.hours.presets import STRICTER_AREA_CODES
 from tests.unit.factories import NOW, a_campaign, a_contact, at
 

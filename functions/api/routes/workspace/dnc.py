@@ -7,13 +7,13 @@ from pydantic import Field
 
 from ringback.domain.basics.errors import Invalid, NotFound, TooLarge
 from ringback.domain.basics.inputs import Input, parse
-from ringback.domain.basics.refs import contact_id_of
 from ringback.domain.basics.times import Moment
 from ringback.domain.campaigns.campaign_settings import Region
 from ringback.domain.checks.do_not_call import DoNotCall, Source
 from ringback.domain.contact_files import ContactFile, ContactRow, RejectedRow
 from ringback.domain.numbers.phone_numbers import BadNumber, spelling_to_e164
 from ringback.services.checks.manage_dnc import MAX_NUMBERS, add_numbers, list_numbers
+from ringback.services.checks.opt_out import entries_for
 
 from ...web.errors import TryAgain
 from ...web.forms import read_upload
@@ -78,13 +78,13 @@ def list_all(request: Request, query: ShardPaging) -> Page[ListedNumber]:
 @router.get("/{number}")
 def read(request: Request, number: str, query: RegionQuery) -> ListedNumber:
     """Look a number up"""
-    return ListedNumber(**dict(_entry(request, number, query)))
+    return ListedNumber(**dict(min(_entries(request, number, query), key=lambda it: it.added_at)))
 
 
 @router.delete("/{number}")
 def remove(request: Request, number: str, query: RegionQuery) -> None:
     """Take a number off the list"""
-    request.rt.store.erase([_entry(request, number, query).key])
+    request.rt.store.erase(entry.key for entry in _entries(request, number, query))
 
 
 def _read_json(request: Request) -> list[str]:
@@ -110,11 +110,14 @@ def _read_file(request: Request) -> tuple[list[str], list[RejectedRow]]:
     return numbers, refused
 
 
-def _entry(request: Request, spelling: str, query: RegionQuery) -> DoNotCall:
+def _entries(request: Request, spelling: str, query: RegionQuery) -> list[DoNotCall]:
+    """Under each of the phone's spellings. A sender that was no phone number is found as it is listed."""
+    rt, workspace = request.rt, request.workspace
+    if entries := entries_for(rt, workspace, spelling):
+        return entries
     number = _e164("number", spelling, query.default_region)
-    key = DoNotCall.key_for(request.workspace, contact_id_of(request.workspace, number))
-    if entry := request.rt.store.get(key):
-        return entry
+    if entries := entries_for(rt, workspace, number):
+        return entries
     raise NotFound(f"{number} is not on the do-not-call list.")
 
 

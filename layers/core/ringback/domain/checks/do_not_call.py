@@ -4,18 +4,13 @@ import re
 from typing import ClassVar, Literal
 
 from ringback.domain.basics.records import Key, Record
+from ringback.domain.basics.refs import contact_id_of
+from ringback.domain.numbers.other_spellings import spellings_of
 from ringback.domain.numbers.phone_numbers import BadNumber, spelling_to_e164
 
 Source = Literal["api", "file", "key_press", "agent", "sms_stop", "carrier"]
 
-_STOP_WORDS = frozenset({"stop", "stopall", "unsubscribe", "cancel", "end", "quit", "revoke", "optout"})
 _NUMBER_IN_ADDRESS = re.compile(r"(?:sips?:)?(\+[0-9]+)(?:[@;].*)?")
-
-
-def means_stop(text: str) -> bool:
-    """The keywords that carriers honour, however spaced, and any message that begins with STOP."""
-    words = "".join(letter if letter.isalpha() else " " for letter in text.casefold()).split()
-    return "".join(words) in _STOP_WORDS or words[:1] == ["stop"]
 
 
 def listed_as(address: str) -> str:
@@ -36,6 +31,24 @@ class DoNotCall(Record):
     phone_number: str
     source: Source
     added_at: float
+    # A text made it, and then it was asked for in another way too, so that START must leave it.
+    is_confirmed: bool = False
+
+    @staticmethod
+    def of(workspace: str, phone_number: str, source: Source, now: float) -> "DoNotCall":
+        return DoNotCall(
+            workspace=workspace,
+            contact_id=contact_id_of(workspace, phone_number),
+            phone_number=phone_number,
+            source=source,
+            added_at=now,
+        )
+
+    @staticmethod
+    def keys_for(workspace: str, address: str) -> list[Key["DoNotCall"]]:
+        """Wherever this phone could be listed. It is cheap enough for every dial."""
+        number = match[1] if (match := _NUMBER_IN_ADDRESS.fullmatch(address)) else address
+        return [DoNotCall.key_for(workspace, contact_id_of(workspace, it)) for it in spellings_of(number)]
 
     @staticmethod
     def partition(workspace: str, shard: str) -> str:
@@ -48,3 +61,12 @@ class DoNotCall(Record):
     @property
     def key(self) -> Key["DoNotCall"]:
         return self.key_for(self.workspace, self.contact_id)
+
+    @property
+    def is_only_by_text(self) -> bool:
+        return self.source == "sms_stop" and not self.is_confirmed
+
+    def confirm(self, source: Source) -> None:
+        """It keeps the record of when and how it first came."""
+        if self.is_only_by_text and source != "sms_stop":
+            self.is_confirmed = True

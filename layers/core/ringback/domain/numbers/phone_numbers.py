@@ -9,6 +9,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from ringback.domain.numbers.number_spelling import BadNumber, dialled_digits
+from ringback.domain.numbers.other_spellings import spellings_of
 
 if TYPE_CHECKING:
     from phonenumbers import PhoneNumber
@@ -18,6 +19,7 @@ __all__ = [
     "NoCountryCode",
     "check_region",
     "mask",
+    "region_of",
     "region_of_calling_code",
     "spelling_to_e164",
     "to_e164",
@@ -39,7 +41,13 @@ def to_e164(text: str, region: str | None) -> str:
 
 def spelling_to_e164(text: str, region: str | None) -> str:
     """Any number of a possible length, even premium-rate or unassigned: for the do-not-call list."""
-    return _read(text, region, _check_length)
+    try:
+        return _read(text, region, _check_length)
+    except BadNumber:
+        shortest, *longer = spellings_of(dialled_digits(text))
+        if not longer:
+            raise
+        return shortest
 
 
 def check_region(region: str) -> str:
@@ -57,6 +65,11 @@ def region_of_calling_code(code: int) -> str | None:
 
     region = phonenumbers.region_code_for_country_code(code)
     return region if region in phonenumbers.SUPPORTED_REGIONS else None
+
+
+def region_of(e164: str) -> str | None:
+    """The main region under its calling code."""
+    return next(filter(None, (region_of_calling_code(int(e164[1:end])) for end in (2, 3, 4))), None)
 
 
 def is_premium_rate(e164: str) -> bool:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from ringback.domain.basics.refs import SHARDS, contact_id_of
+from ringback.domain.basics.refs import SHARDS
 from ringback.domain.checks.do_not_call import DoNotCall, Source
 from ringback.services.basics.aws_ports import MAX_BATCH_KEYS, Conflict
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Page, batches
+from ringback.services.checks.opt_out import opt_out
 
 MAX_NUMBERS = 100_000
 _ADDING_SECONDS = 18
@@ -18,17 +19,7 @@ def add_numbers(rt: Runtime, workspace: str, numbers: Sequence[str], source: Sou
     now, added, left = rt.now(), 0, len(numbers)
 
     def add(batch: Sequence[str]) -> int:
-        entries = [
-            DoNotCall(
-                workspace=workspace,
-                contact_id=contact_id_of(workspace, number),
-                phone_number=number,
-                source=source,
-                added_at=now,
-            )
-            for number in batch
-        ]
-        return _insert_new(rt, entries)
+        return _insert_new(rt, [DoNotCall.of(workspace, number, source, now) for number in batch])
 
     for chunk in batches(numbers, _ROUND):
         if rt.now() >= now + _ADDING_SECONDS:
@@ -59,9 +50,12 @@ def _insert_new(rt: Runtime, entries: list[DoNotCall]) -> int:
     """A number that is listed already keeps the record of when and how it first came."""
     listed = rt.store.get_many(entry.key for entry in entries)
     new = [entry for entry in entries if listed.get(entry.key) is None]
+    for entry in entries:
+        if (earlier := listed.get(entry.key)) and earlier.is_only_by_text:
+            opt_out(rt, entry.workspace, entry.phone_number, entry.source)
     try:
         if new:
             rt.store.insert_all(new)
     except Conflict:
-        return sum(map(rt.store.insert, new))
+        return sum(opt_out(rt, it.workspace, it.phone_number, it.source) for it in new)
     return len(new)
