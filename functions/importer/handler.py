@@ -4,9 +4,10 @@ from urllib.parse import unquote_plus
 
 from pydantic_core import from_json
 
+from ringback.services.people.migrate import migrate
 from ringback.adapters.lambda_events import UseCases, serve_queue
 from ringback.adapters.wiring import Event, lambda_handler
-from ringback.domain.messages import BuildReport, ImportCohort, LiftHolds, Message, PurgeList, RecountShard
+from ringback.domain.messages import BuildReport, ImportCohort, LiftHolds, Message, Migrate, PurgeList, RecountShard
 from ringback.services.basics.runtime import Runtime
 from ringback.services.checks.lift_holds import lift_holds
 from ringback.services.cohorts.import_cohort import import_cohort
@@ -20,6 +21,7 @@ _USE_CASES: UseCases = {
     LiftHolds: lift_holds,
     RecountShard: recount_shard,
     PurgeList: purge_list,
+    Migrate: migrate,
 }
 
 

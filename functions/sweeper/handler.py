@@ -1,17 +1,20 @@
 """Sweeps every minute, and reviews the calls and holds whose time has come."""
 
-from ringback.adapters.lambda_events import serve_queue
+from ringback.adapters.lambda_events import UseCases, serve_queue
 from ringback.adapters.wiring import Event, lambda_handler
-from ringback.domain.messages import ReviewCall, SettleHold
+from ringback.domain.messages import ExpireContact, ReviewCall, SettleHold
 from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.review_call import review_call
 from ringback.services.checks.hold_funds import settle_hold
+from ringback.services.contacts.expire_contact import expire_contact
 from ringback.services.sweep import sweep
+
+_USE_CASES: UseCases = {ReviewCall: review_call, SettleHold: settle_hold, ExpireContact: expire_contact}
 
 
 def serve(rt: Runtime, event: Event) -> Event:
     if "Records" in event:
-        return serve_queue(rt, event, {ReviewCall: review_call, SettleHold: settle_hold})
+        return serve_queue(rt, event, _USE_CASES)
     sweep(rt)
     return {}
 

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, RootModel
 from ringback.domain.basics.errors import Invalid, RingbackError
 from ringback.domain.basics.refs import contact_id_of
 from ringback.domain.basics.times import Moment
-from ringback.domain.checks.do_not_call import listed_as
+from ringback.domain.numbers.addresses import listed_as
 from ringback.services.agents.manage_agents import find_agent
 from ringback.services.campaigns.find_events import EventSearch, StoredEvent, find_event, search_events
 from ringback.services.campaigns.schedule_event import delete_event, schedule_event

@@ -35,6 +35,8 @@ def to_item(row: Row) -> Item:
         item["body"] = {"S": row.body}
     texts = {"lane": row.lane, "tag": row.tag, "signal": NEW_NOTICE if row.has_new_notice else None}
     item |= {name: {"S": str(text)} for name, text in texts.items() if text is not None}
+    if row.is_news:
+        item["news"] = {"S": "yes"}
     if row.deadline is not None:
         item["watch"] = {"S": WATCHES[zlib.crc32("".join(row.key).encode()) % len(WATCHES)]}
         item["deadline"] = {"N": f"{row.deadline:.3f}"}
@@ -56,6 +58,7 @@ def from_item(item: Mapping[str, Any]) -> Row:
         tag=item["tag"]["S"] if "tag" in item else None,
         has_new_notice="signal" in item,
         expires_at=float(item["expires_at"]["N"]) if "expires_at" in item else None,
+        is_news="news" in item,
     )
 
 

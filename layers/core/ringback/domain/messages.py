@@ -141,6 +141,17 @@ class PurgeList(Message):
     run: RunRef
 
 
+class Migrate(Message):
+    type = "migrate"
+    queue = Queue.JOB
+
+
+class ExpireContact(Message):
+    type = "expire_contact"
+    queue = Queue.REVIEW
+    contact: ContactRef
+
+
 class LiftHolds(Message):
     type = "lift_holds"
     queue = Queue.JOB

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ringback.domain.basics.records import Record
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.calls.attempt import Attempt
-from ringback.domain.calls.outcomes import PICKED_UP, Outcome
+from ringback.domain.calls.outcomes import PICKED_UP, WAITING, Outcome
 from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
 from ringback.domain.checks.call_history import CallHistory
 from ringback.domain.contacts.contact import Contact
@@ -31,14 +31,17 @@ def follow_changes(rt: Runtime, changes: Iterable[tuple[Record | None, Record]])
             to_wake.update(dict.fromkeys(new.refs_to_wake()))
             if isinstance(old, Campaign) and new.run.started_at and _rules(old) != _rules(new):
                 rt.send(LiftHolds(run=new.ref()))
-        elif isinstance(old, Contact) and isinstance(new, Contact):
+        elif isinstance(old, Contact | None) and isinstance(new, Contact):
             by_run[new.run].append(Change(old, new))
     rt.send(*(Tick(run=ref) for ref in to_wake))
     rt.system.parallel(lambda ref: _follow_run(rt, ref, by_run[ref]), by_run)
 
 
 def _rules(campaign: Campaign) -> object:
-    return campaign.settings.config.time_window, campaign.settings.config.compliance
+    """What decides when its contacts are due. Their deadlines bind only once it has started."""
+    config, run = campaign.settings.config, campaign.run
+    deadlines = run.has_deadlines and run.started_at and (campaign.settings.start_at,)
+    return config.time_window, config.compliance, campaign.policy.delays, deadlines or None
 
 
 def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
@@ -52,10 +55,12 @@ def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
         rt.system.parallel(lambda shard: _count(rt, found, ref, shard, changes), shards)
     _review_when_facts_are_late(rt, changes)
     pacer = found.get(PacerState.key_for(ref))
-    if pacer and pacer.is_waiting and any(_left_its_lane(old, new) for old, new in changes):
+    if any(_came_forward(old, new) for old, new in changes):
+        _tell_of_new_work(rt, ref, pacer)
+    elif pacer and pacer.is_waiting and any(old and _left_its_lane(old, new) for old, new in changes):
         rt.send(Tick(run=ref, turn=pacer.turn))
 
-    finished = [(new, attempt) for old, new in changes if (attempt := _just_finished(old, new))]
+    finished = [(new, attempt) for old, new in changes if old and (attempt := _just_finished(old, new))]
     webhook = campaign.settings.config.webhook
     if campaign.event or (webhook and webhook.url):
         rt.send(*(SendAttemptNotice(attempt=contact.attempt_ref(attempt)) for contact, attempt in finished))
@@ -77,13 +82,26 @@ def _count(rt: Runtime, found: Found, ref: RunRef, shard: str, changes: list[Cha
 
 
 def _review_when_facts_are_late(rt: Runtime, changes: list[Change]) -> None:
-    latest = {new.contact_id: new for _, new in sorted(changes, key=lambda change: change.new.revision)}
+    latest = {new.ref: new for _, new in sorted(changes, key=lambda change: change.new.revision)}
     undecided = [
         contact for contact in latest.values() if contact.live_attempt and contact.live_attempt.ended_at
     ]
     rt.queues.send(
         [(ReviewCall(contact=contact.ref), rt.delay_until(contact.due_at)) for contact in undecided]
     )
+
+
+def _came_forward(old: Contact | None, new: Contact) -> bool:
+    """Whether it was added, put back in the queue or made due sooner, which a sleeping pacer cannot know."""
+    if new.status not in WAITING or (old and old.live_attempt):
+        return False
+    return old is None or old.status not in WAITING or new.due_at < old.due_at
+
+
+def _tell_of_new_work(rt: Runtime, ref: RunRef, pacer: PacerState | None) -> None:
+    # With dials still to go, a turn that is under way now cannot be its last.
+    if not (pacer and max(pacer.released.values(), default=0) > rt.now() + 1):
+        rt.send(Tick(run=ref))
 
 
 def _left_its_lane(old: Contact, new: Contact) -> bool:
@@ -98,7 +116,7 @@ def _just_finished(old: Contact, new: Contact) -> Attempt | None:
 
 def _close_in_history(rt: Runtime, contact: Contact, attempt: Attempt) -> None:
     talked_at = attempt.ended_at if attempt.outcome in PICKED_UP else None
-    key = CallHistory.key_for(contact.run.workspace, contact.contact_id)
+    key = CallHistory.key_for(contact.run.workspace, contact.number_hash)
     rt.store.update(key, lambda history: history.close(attempt.token, talked_at))
 
 

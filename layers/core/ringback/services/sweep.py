@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from ringback.domain.people.migration import Migration
+from ringback.services.people.migrate import is_migrated
 from ringback.domain.basics.records import Record
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.basics.times import MINUTE
@@ -14,7 +16,9 @@ from ringback.domain.contacts.lanes import Lane
 from ringback.domain.figures.tally import Tally
 from ringback.domain.messages import (
     BuildReport,
+    ExpireContact,
     ImportCohort,
+    Migrate,
     Message,
     PurgeList,
     RecountShard,
@@ -52,12 +56,15 @@ def sweep(rt: Runtime) -> None:
                 _revive_job(rt, record, BuildReport(run=record.run, build_id=record.build_id), now)
 
     rt.system.parallel(visit, records)
+    is_migrated(rt)
 
 
 def _plain_reminder(record: Record) -> Message | None:
     match record:
         case Contact():
-            return SendEscalation(contact=record.ref)
+            return SendEscalation(contact=record.ref) if record.notice else ExpireContact(contact=record.ref)
+        case Migration():
+            return Migrate()
         case AttemptNotice():
             return SendAttemptNotice(attempt=record.attempt)
         case Hold():

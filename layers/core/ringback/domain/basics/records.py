@@ -59,6 +59,11 @@ class Record(Part):
         return False
 
     @property
+    def is_news(self) -> bool:
+        """Whether `changes` must hear of its insertion. It is spared the rows of an import."""
+        return False
+
+    @property
     def expires_at(self) -> float | None:
         """When the table may forget it. Deletion can lag by days, so this is never a timer."""
         return None

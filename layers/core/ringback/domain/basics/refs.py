@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 # A contact's shard is the first digit of its id.
 SHARDS = "0123456789abcdef"
+# Begins the id of a list whose contacts' ids are fingerprints. No hexadecimal id of format 1 begins so.
+FINGERPRINTED = "k"
 
-_ATTEMPT_ID = re.compile(r"(\w{1,40})-(\w{1,60})-(\w{1,40})-([0-9a-f]{20})-([1-9][0-9]{0,2})", re.ASCII)
+_ATTEMPT_ID = re.compile(r"(\w{1,40})-(\w{1,60})-(\w{1,40})-([0-9a-f]{20})-([1-9][0-9]{0,6})", re.ASCII)
 
 
 def digest(*parts: str, length: int) -> str:
@@ -19,7 +21,10 @@ def workspace_key(org_id: str, workspace_id: str) -> str:
 
 
 def contact_id_of(workspace: str, phone_number: str) -> str:
-    """One number has one id throughout a workspace, so the table's key refuses a duplicate."""
+    """A plain hash, from which the number can be worked out: it must never be logged.
+
+    It keys what goes by number, such as the do-not-call list, and the contacts of stored format 1.
+    """
     return digest(workspace, phone_number, length=20)
 
 
@@ -34,6 +39,10 @@ class RunRef(NamedTuple):
 
     def partition(self, shard: str) -> str:
         return f"list#{self.list_id}#{shard}"
+
+    @property
+    def hides_numbers(self) -> bool:
+        return self.list_id.startswith(FINGERPRINTED)
 
 
 class ContactRef(NamedTuple):

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from functools import cache
 from importlib import resources
-from typing import Annotated
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, PlainSerializer, WithJsonSchema
@@ -12,6 +12,7 @@ MINUTE = 60
 HOUR = 3600
 DAY = 86400
 
+DateOrder = Literal["dmy", "mdy", "ymd"]
 _YEAR_2200 = 7_258_118_400
 
 

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, AliasChoices, Field
 from ringback.domain.basics.errors import Invalid
 from ringback.domain.basics.inputs import E164, Id, Input, Minutes, SmallObject, Url, form, merged, parse
 from ringback.domain.basics.times import Moment
+from ringback.domain.campaigns.contact_columns import ContactColumns
 from ringback.domain.campaigns.retry_policy import RedialRules, Retry, RetryConfig, RetryPolicy
 from ringback.domain.hours.presets import FrequencyCap, PresetName, counts_calls
 from ringback.domain.hours.time_window import TimeWindow
@@ -77,6 +78,10 @@ class CampaignConfig(Input):
     concurrency_limit: int | None = Field(default=50, ge=0, le=1_000_000)
     campaign_mode: Literal["single_day", "multi_day"] | None = None
     default_region: Region | None = None
+    keep_open: bool = Field(
+        default=False, description="It may start empty, and runs on when idle, until it is stopped or ends."
+    )
+    contacts: ContactColumns = Field(default_factory=ContactColumns)
     machine_detection: bool = True
     voicemail: VoicemailRules = Field(default_factory=VoicemailRules)
     time_window: TimeWindow = Field(default_factory=TimeWindow)
@@ -113,7 +118,8 @@ class CampaignSettings(Input):
     @property
     def mode(self) -> Literal["single_day", "multi_day"]:
         spans_days = self.end_at is not None or self.config.retry or self.config.retry_config
-        return self.config.campaign_mode or ("multi_day" if spans_days else "single_day")
+        stays_on = self.config.keep_open or self.config.contacts.time_column
+        return self.config.campaign_mode or ("multi_day" if spans_days or stays_on else "single_day")
 
     def urls(self) -> Iterator[tuple[str, str]]:
         """Each URL that is set, with its field."""
@@ -131,6 +137,7 @@ class CampaignSettings(Input):
         """The rules that span fields. Not validators, since a patch breaks them until it is merged."""
         config = self.config
         _check_one_retry_shape(config)
+        config.contacts.check()
         if config.escalation.enabled and not config.escalation.is_on:
             raise Invalid.field("config.escalation", "is enabled, so it needs an email or a webhook_url")
         if config.webhook and config.webhook.metadata and not config.webhook.url:

@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from pydantic import Field
 
+from ringback.domain.basics.refs import SHARDS
 from ringback.domain.basics.records import Part
 from ringback.domain.calls.outcomes import ContactStatus
 
@@ -51,13 +52,19 @@ class Run(Part):
     # What each unfinished cohort has added so far. The run cannot complete while there is one.
     importing: dict[str, Contents] = {}
     replacement: Replacement | None = None
+    # Each is noted before the first contact that it is true of is written.
+    has_ids_since: float | None = None
+    has_deadlines: bool = False
+    has_singles: bool = False  # Contacts added one by one, which only the tallies count.
+    open_until: float = 0  # It does not complete before then, since a contact may be on its way in.
     started_at: float | None = None
     completed_at: float | None = None
     completion_reason: CompletionReason | None = None
 
     @property
     def contents(self) -> Contents:
-        return self.imported.plus(*self.importing.values())
+        singles = Contents(shards=SHARDS if self.has_singles else "")
+        return self.imported.plus(*self.importing.values(), singles)
 
     @property
     def is_locked(self) -> bool:

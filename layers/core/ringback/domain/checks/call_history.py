@@ -33,7 +33,7 @@ class CallHistory(Record):
     kind: ClassVar[str] = "call_history"
 
     workspace: str
-    contact_id: str
+    contact_id: str  # The number's plain hash, whatever its contacts' ids are.
     dials: dict[str, PastDial] = {}  # By the attempt's token.
     talked_at: float | None = None
 

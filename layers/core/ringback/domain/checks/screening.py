@@ -8,14 +8,15 @@ from ringback.domain.calls.outcomes import WAITING, AttemptKind, ContactStatus
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.campaign_settings import CampaignConfig
 from ringback.domain.checks.call_history import CallHistory
-from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.calling_hours import hours_for
+from ringback.domain.contacts.contact import ON_ANOTHER_CALL, Contact
+from ringback.domain.contacts.own_times import BEFORE_ITS_TIME, OUT_OF_TIME, expire, is_too_late, keep_deadline, soonest_dial
+from ringback.domain.checks.number_lock import LOOK_AGAIN_SECONDS
 from ringback.domain.contacts.decisions import give_up
 from ringback.domain.hours.opening_hours import Hours, next_opening
 from ringback.domain.hours.presets import preset_for
 from ringback.domain.numbers.recipient_zones import zones_for, zones_of
 
-_RULES = frozenset({"outside_window", "outside_recipient_hours", "frequency_cap", "recent_conversation"})
-_LONGEST_TURN = 30
 
 
 @dataclass(frozen=True)
@@ -42,34 +43,30 @@ class GiveUp:
 Verdict = Clear | Wait | Suppress | GiveUp
 
 
-def hours_for(config: CampaignConfig, phone_number: str, timezone: str | None) -> tuple[Hours, ...] | None:
-    """All the hours that a call to this person must keep. `None` if they need a zone and none is known."""
-    window, presets = config.time_window, config.compliance.presets
-    if not (window.recipient_local or presets):
-        return window.hours
-    if not (zones := zones_for(phone_number, timezone)):
-        return None
-    own = map(window.hours_in, zones) if window.recipient_local else window.hours
-    rules = [preset_for(name, phone_number) for name in presets]
-    return (*own, *(Hours(zone, r.first_hour * HOUR, r.last_hour * HOUR) for r in rules for zone in zones))
-
-
 def screen(
-    contact: Contact, campaign: Campaign, at: float, *, listed: bool, history: CallHistory | None
+    contact: Contact, campaign: Campaign, at: float, *, listed: bool, history: CallHistory | None, calls_ahead: int = 0
 ) -> Verdict:
-    """Whether a waiting contact may be dialled at this moment."""
+    """Whether a waiting contact may be dialled at this moment. `calls_ahead` are others' to its number."""
     if listed:
         return Suppress("do_not_call")
     if contact.next_kind is AttemptKind.RETRY and contact.count(AttemptKind.RETRY) >= len(
         campaign.policy.delays
     ):
         return GiveUp("retries_exhausted")  # The ladder was shortened while it waited.
+    if is_too_late(contact, campaign, at):
+        return GiveUp(OUT_OF_TIME)
+    soonest, reason = soonest_dial(contact, campaign)
+    if reason and soonest > max(at, contact.due_at):  # The ladder was stretched while it waited.
+        return Wait(soonest, reason)
     if wait := held_by_caps(contact, contact.next_kind, campaign, history, at):
         return wait
     verdict = _check_hours(contact, campaign, at)
-    if isinstance(verdict, Clear) and campaign.settings.end_at is not None:
-        return replace(verdict, until=min(verdict.until, campaign.settings.end_at))
-    return verdict
+    if not isinstance(verdict, Clear):
+        return verdict
+    if calls_ahead:
+        return Wait(at + calls_ahead * LOOK_AGAIN_SECONDS, ON_ANOTHER_CALL)
+    ends = (verdict.until, campaign.settings.end_at, contact.call_until)
+    return replace(verdict, until=min(end for end in ends if end is not None))
 
 
 def held_by_caps(
@@ -78,7 +75,7 @@ def held_by_caps(
     compliance = campaign.settings.config.compliance
     if not compliance.counts_calls:
         return None
-    history = history or CallHistory(workspace=campaign.workspace, contact_id=contact.contact_id)
+    history = history or CallHistory(workspace=campaign.workspace, contact_id=contact.number_hash)
     uncounted = [attempt.attempted_at for attempt in contact.attempts if not attempt.counted]
     presets = [preset_for(name, contact.phone_number) for name in compliance.presets]
     caps = [(cap.max_attempts, cap.per_hours) for cap in compliance.frequency_caps]
@@ -89,7 +86,7 @@ def held_by_caps(
         if history.talked_at is not None:
             waits.append(Wait(history.talked_at + quiet_days * DAY, "recent_conversation"))
         if history.may_be_talking(at):
-            waits.append(Wait(at + MINUTE, "on_another_call"))
+            waits.append(Wait(at + MINUTE, ON_ANOTHER_CALL))
     return max((wait for wait in waits if wait.until > at), key=lambda wait: wait.until, default=None)
 
 
@@ -97,8 +94,11 @@ def put_aside(contact: Contact, campaign: Campaign, verdict: Wait | Suppress | G
     match verdict:
         case Wait(until, reason):
             contact.wait(until, reason)
+            keep_deadline(contact, campaign, now)
         case Suppress(reason):
             contact.end(ContactStatus.SUPPRESSED, reason)
+        case GiveUp(reason) if reason == OUT_OF_TIME:
+            expire(contact, campaign, now)
         case GiveUp(reason):
             give_up(contact, campaign, reason, now)
 
@@ -110,24 +110,15 @@ def is_ruled_out(contact: Contact, config: CampaignConfig, now: float) -> bool:
     return has_one_zone and hours is not None and next_opening(hours, now) is None
 
 
-def is_held_by_rules(contact: Contact) -> bool:
-    return contact.status in WAITING and contact.reason in _RULES
-
-
-def lift_hold(contact: Contact, now: float) -> None:
-    """A contact is put aside only within a turn of its own time, so a turn from now is never early."""
-    if is_held_by_rules(contact):
-        is_first = contact.status is ContactStatus.PENDING
-        contact.wait(0 if is_first else min(contact.due_at, now + _LONGEST_TURN), None)
-
-
 def expected_dial(contact: Contact, campaign: Campaign, now: float) -> tuple[float, str | None]:
     """The soonest that a waiting contact could be rung, and why no sooner."""
     at = max(contact.due_at, now, campaign.settings.start_at or 0)
     verdict = _check_hours(contact, campaign, at)
     if isinstance(verdict, Wait):
         return verdict.until, verdict.reason
-    return (contact.due_at if 0 < contact.due_at <= now else at), contact.reason
+    if 0 < contact.due_at <= now:
+        return contact.due_at, None if contact.reason == BEFORE_ITS_TIME else contact.reason
+    return at, contact.reason
 
 
 def _check_hours(contact: Contact, campaign: Campaign, at: float) -> Verdict:

@@ -5,6 +5,7 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
+from ringback.domain.contacts.revisions import OnDuplicate
 from ringback.domain.basics.errors import WrongState
 from ringback.domain.basics.records import Key, Part, Record
 from ringback.domain.basics.refs import RunRef
@@ -49,6 +50,7 @@ class Cohort(Record):
     options: ReadOptions = ReadOptions()
     copy_of: ListCopy | None = None
     replaces: bool = False
+    on_duplicate: OnDuplicate = "skip"
     needs_a_contact: bool = True
     created_by: str
     created_at: float
@@ -65,6 +67,7 @@ class Cohort(Record):
     cursor: str | None = None
     progress: float = 0
     added: Contents = Field(default_factory=Contents)
+    updated: int = 0
     skipped: int = 0
     already_listed: int = 0
     rejected_parts: list[int] = []
@@ -95,7 +98,7 @@ class Cohort(Record):
 
     @property
     def total_rows(self) -> int:
-        return self.uploaded + self.skipped
+        return self.uploaded + self.updated + self.skipped
 
     @property
     def upload_path(self) -> str:
@@ -178,13 +181,14 @@ class Cohort(Record):
                 campaign.note("list_uploaded", self.created_by, now, self._summary)
         elif run and run.importing.pop(self.cohort_id, None) is not None:
             run.imported = run.imported.plus(self.added)
-            if self.copy_of is None and self.uploaded:
+            if self.copy_of is None and (self.uploaded or self.updated):
                 campaign.note("cohort_added", self.created_by, now, self._summary)
             campaign.wake(now)
 
     @property
     def _summary(self) -> str:
-        return f"{self.uploaded} added, {self.skipped} skipped"
+        updated = f"{self.updated} updated, " if self.updated else ""
+        return f"{self.uploaded} added, {updated}{self.skipped} skipped"
 
     def _is_awaited_by(self, campaign: Campaign) -> bool:
         return campaign.run.replacement is not None and campaign.run.replacement.cohort_id == self.cohort_id

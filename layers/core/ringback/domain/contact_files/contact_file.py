@@ -36,6 +36,7 @@ class ContactFile(ContactList):
         self.header = self._layout.header
         self.description = self._table.description
         self.phone_column = self.header[self._layout.phone]
+        self._find_own_columns(options)
 
     @property
     def fraction_read(self) -> float:

@@ -9,6 +9,7 @@ from ringback.domain.basics.errors import Invalid
 from ringback.domain.basics.times import zone_names
 from ringback.domain.contact_files import limits
 from ringback.domain.contact_files.options import ReadOptions
+from ringback.domain.contact_files.own_columns import OwnColumns
 from ringback.domain.contact_files.rows import ContactRow, RejectedRow
 from ringback.domain.numbers.phone_numbers import NoCountryCode, check_region, spelling_to_e164, to_e164
 from ringback.domain.numbers.zone_abbreviations import readings_of
@@ -27,6 +28,7 @@ class ContactList(ABC):
         self._to_e164 = spelling_to_e164 if options.any_number else to_e164
         self._numbers_only = options.any_number
         self._required = options.required
+        self._own_columns: OwnColumns | None = None
         self.truncated = False
         self._first_refusal: RejectedRow | None = None
         self._lacks_country_codes = False
@@ -41,14 +43,18 @@ class ContactList(ABC):
     def __iter__(self) -> Iterator[ContactRow | RejectedRow]:
         first_rows: dict[str, int] = {}
         rows = self._read_rows()
+        if own := self._own_columns:
+            rows = (own.read(row) if isinstance(row, ContactRow) else row for row in rows)
         for row in islice(rows, limits.MAX_ROWS):
             if isinstance(row, RejectedRow):
                 self._first_refusal = self._first_refusal or row
                 yield row
-            elif (first := first_rows.setdefault(row.phone_number, row.row)) == row.row:
+                continue
+            known_by = row.phone_number if row.external_id is None else f"The id {row.external_id}"
+            if (first := first_rows.setdefault(known_by, row.row)) == row.row:
                 yield row
             else:
-                reason = f"{row.phone_number} is a duplicate of row {first}."
+                reason = f"{known_by} is a duplicate of row {first}."
                 yield RejectedRow(row.row, reason, row.cells)
         self.truncated = next(rows, None) is not None
 
@@ -62,6 +68,11 @@ class ContactList(ABC):
         if self._first_refusal:
             return f"Every row was refused. Row {self._first_refusal.row}: {self._first_refusal.reason}"
         return "The list has no rows of contacts."
+
+    def _find_own_columns(self, options: ReadOptions) -> None:
+        """The last step in opening a list."""
+        if options.contacts.id_column or options.contacts.time_column:
+            self._own_columns = OwnColumns(self.header, options, islice(self._read_rows(), limits.MAX_ROWS))
 
     def _refuse_number(self, row: int, error: ValueError, cells: Sequence[str]) -> RejectedRow:
         self._lacks_country_codes |= isinstance(error, NoCountryCode)

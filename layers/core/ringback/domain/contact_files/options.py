@@ -1,4 +1,9 @@
-from pydantic import BaseModel, ConfigDict
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from ringback.domain.campaigns.campaign_settings import CampaignConfig
+from ringback.domain.campaigns.contact_columns import ContactColumns
 
 
 class ReadOptions(BaseModel):
@@ -17,3 +22,11 @@ class ReadOptions(BaseModel):
     """Variables whose blank refuses the row."""
     any_number: bool = False
     """For a do-not-call list: premium-rate and unassigned numbers count too, and only the number is read."""
+    contacts: ContactColumns = Field(default_factory=ContactColumns)
+    """The columns that give each contact an id and a time."""
+    zone: str = "UTC"
+    """The zone of the times of contacts that have none of their own."""
+
+    def in_campaign(self, config: CampaignConfig) -> Self:
+        own = {"contacts": config.contacts, "zone": config.time_window.hours[0].zone}
+        return self.model_copy(update={"region": self.region or config.default_region, **own})

@@ -27,6 +27,8 @@ class _Records(ContactList):
         names = dict.fromkeys(name for record in records for name in _variables(record))
         self._variable_names = list(names)[:MAX_VARIABLES]
         self.header = [*_OWN_FIELDS, *self._variable_names]
+        if records:
+            self._find_own_columns(options)
 
     @property
     def fraction_read(self) -> float:

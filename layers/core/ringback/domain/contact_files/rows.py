@@ -11,6 +11,9 @@ class ContactRow(NamedTuple):
     timezone: str | None
     variables: dict[str, str]
     cells: Sequence[str]
+    external_id: str | None = None
+    call_from: float | None = None
+    call_until: float | None = None
 
 
 class RejectedRow(NamedTuple):

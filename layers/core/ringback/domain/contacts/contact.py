@@ -3,15 +3,20 @@
 import hmac
 from typing import ClassVar, Literal, NamedTuple
 
-from ringback.domain.basics.records import Key, Record
-from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef
+from ringback.domain.campaigns.scheduled_event import EVENT_ID_PREFIX
+from ringback.domain.numbers.addresses import listed_as
+from ringback.domain.basics.records import Key, Part, Record
+from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef, contact_id_of
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.outcomes import LIVE, PICKED_UP, WAITING, AttemptKind, ContactStatus, NextStep
 from ringback.domain.campaigns.notice import Notice
 from ringback.domain.contacts.lanes import Lane
 
 SORT_PREFIX = "contact#"
+PAST_LADDER_PREFIX = "ladder#"
 SILENCE_SECONDS = 300
+CANCELLED = "cancelled"
+ON_ANOTHER_CALL = "on_another_call"
 
 _KIND_AFTER = {
     ContactStatus.PENDING: AttemptKind.FIRST,
@@ -19,12 +24,29 @@ _KIND_AFTER = {
     ContactStatus.CALLBACK_SCHEDULED: AttemptKind.CALLBACK,
 }
 _STATUS_BEFORE = {kind: status for status, kind in _KIND_AFTER.items()}
+DETAILS = ("phone_number", "name", "timezone", "variables", "call_from", "call_until", "urgent")
+_AS_GIVEN = {*DETAILS, "external_id", "cohort_id", "row", "arrival"}
 
 
 class RequestedCallback(NamedTuple):
     status: Literal["scheduled", "completed", "cancelled"]
     requested_at: float
     at: float
+
+
+class Cancellation(Part):
+    at: float
+    by: str
+    note: str | None = None
+
+
+class FormerNumber(NamedTuple):
+    last_attempt: int  # The last one made before it was corrected.
+    phone_number: str
+
+
+def past_ladder_ref(ref: ContactRef, ladder: int) -> ContactRef:
+    return ContactRef(ref.run, f"{ref.contact_id}~{ladder:06d}")
 
 
 class Contact(Record):
@@ -36,24 +58,40 @@ class Contact(Record):
     name: str | None = None
     timezone: str | None = None
     variables: dict[str, str] = {}
+    external_id: str | None = None
+    call_from: float | None = None
+    call_until: float | None = None
+    urgent: bool = False
+    # Where it came from. One that was added by itself has no cohort, and an `arrival` that sorts like one.
     cohort_id: str
     row: int
+    arrival: str = ""
+    is_single: bool = False  # Its run's total has it from a tally, not from a cohort.
+    revised_by: str = ""  # The position of the last row that gave it again.
+    former_numbers: list[FormerNumber] = []
     status: ContactStatus = ContactStatus.PENDING
     # While it waits, when it may be dialled. While it is live, when to check on the call.
     due_at: float = 0
     reason: str | None = None
     scrubbed_until: float = 0
-    attempts: list[Attempt] = []
+    last_chance: float | None = None  # While it waits, when it expires.
+    cancellation: Cancellation | None = None
+    attempts: list[Attempt] = []  # Of this ladder.
+    ladder: int = 0
+    earlier_attempts: int = 0
+    is_past: bool = False  # A record of the contact as it was at the end of an earlier ladder.
     notice: Notice | None = None  # Its escalation.
     changed_at: float = 0
 
     @staticmethod
     def key_for(ref: ContactRef) -> Key["Contact"]:
-        return Key(Contact, ref.run.partition(ref.contact_id[0]), SORT_PREFIX + ref.contact_id)
+        prefix = PAST_LADDER_PREFIX if "~" in ref.contact_id else SORT_PREFIX
+        return Key(Contact, ref.run.partition(ref.contact_id[0]), prefix + ref.contact_id)
 
     @property
     def ref(self) -> ContactRef:
-        return ContactRef(self.run, self.contact_id)
+        ref = ContactRef(self.run, self.contact_id)
+        return past_ladder_ref(ref, self.ladder) if self.is_past else ref
 
     @property
     def key(self) -> Key["Contact"]:
@@ -62,7 +100,7 @@ class Contact(Record):
     @property
     def lane(self) -> str | None:
         if self.status is ContactStatus.PENDING:
-            return Lane.FIRST.place(self.due_at, self.position)
+            return (Lane.FIRST if self.waits_its_turn else Lane.RETRY).place(self.due_at, self.position)
         if self.status in WAITING:
             return Lane.RETRY.place(self.due_at)
         if self.status in LIVE:
@@ -75,7 +113,13 @@ class Contact(Record):
 
     @property
     def deadline(self) -> float | None:
-        return self.notice.deadline if self.notice else None
+        if self.notice:
+            return self.notice.deadline
+        return self.last_chance if self.status in WAITING else None
+
+    @property
+    def is_news(self) -> bool:
+        return self.is_single or self.is_past
 
     @property
     def has_new_notice(self) -> bool:
@@ -91,21 +135,40 @@ class Contact(Record):
     @property
     def position(self) -> str:
         """Sorts in the order that contacts were uploaded."""
-        return f"{self.cohort_id}{self.row:07d}"
+        return f"{self.arrival or self.cohort_id}{self.row:07d}"
+
+    @property
+    def waits_its_turn(self) -> bool:
+        """Among first dials. One whose number was in use when its turn came does not queue twice."""
+        return self.status is ContactStatus.PENDING and not self.urgent and self.reason != ON_ANOTHER_CALL
+
+    @property
+    def listed_number(self) -> str:
+        """As the do-not-call list would hold it. Only a scheduled event's can be spelt any other way."""
+        is_event = self.run.campaign_id.startswith(EVENT_ID_PREFIX)
+        return listed_as(self.phone_number) if is_event else self.phone_number
+
+    @property
+    def number_hash(self) -> str:
+        return contact_id_of(self.run.workspace, self.listed_number)
+
+    def number_dialled(self, attempt: Attempt) -> str:
+        formers = (it.phone_number for it in self.former_numbers if attempt.number <= it.last_attempt)
+        return next(formers, self.phone_number)
 
     @property
     def all_variables(self) -> dict[str, str]:
         """What an agent can say."""
         own = {"phone_number": self.phone_number, "name": self.name, "timezone": self.timezone}
+        own["external_id"] = self.external_id
         return {name: value for name, value in own.items() if value} | self.variables
 
     def variable_names(self, list_has_names: bool) -> set[str]:
         """A blank cell is a variable that says nothing; only a missing column is a lack."""
         return {*self.all_variables, *(["name"] if list_has_names else [])}
 
-    def fresh_copy(self, run: RunRef) -> "Contact":
-        as_uploaded = {"contact_id", "phone_number", "name", "timezone", "variables", "cohort_id", "row"}
-        return Contact(run=run, **self.model_dump(include=as_uploaded))
+    def fresh_copy(self, ref: ContactRef) -> "Contact":
+        return Contact(run=ref.run, contact_id=ref.contact_id, **self.model_dump(include=_AS_GIVEN))
 
     @property
     def picked_up(self) -> bool:
@@ -114,6 +177,16 @@ class Contact(Record):
     @property
     def live_attempt(self) -> Attempt | None:
         return self.attempts[-1] if self.status in LIVE else None
+
+    @property
+    def attempt_on_the_line(self) -> Attempt | None:
+        attempt = self.live_attempt
+        return attempt if attempt and attempt.ended_at is None else None
+
+    @property
+    def attempts_made(self) -> int:
+        """In all of its ladders."""
+        return self.earlier_attempts + len(self.attempts)
 
     @property
     def next_kind(self) -> AttemptKind:
@@ -134,13 +207,13 @@ class Contact(Record):
         return sum(attempt.kind is kind for attempt in self.attempts)
 
     def attempt_ref(self, attempt: Attempt) -> AttemptRef:
-        return AttemptRef(self.ref, attempt.number)
+        return AttemptRef(ContactRef(self.run, self.contact_id), attempt.number)
 
     def attempt(self, number: int, token: str | None = None) -> Attempt | None:
         """With a token, only the attempt that it was issued for."""
-        if not 1 <= number <= len(self.attempts):
+        if not self.earlier_attempts < number <= self.attempts_made:
             return None
-        attempt = self.attempts[number - 1]
+        attempt = self.attempts[number - self.earlier_attempts - 1]
         return (
             attempt if token is None or hmac.compare_digest(attempt.token.encode(), token.encode()) else None
         )
@@ -157,6 +230,8 @@ class Contact(Record):
             self.attempts.pop()
             self.status = _STATUS_BEFORE[attempt.kind]
             self.wait(due_at, reason)
+            if self.cancellation:
+                self.cancel(self.cancellation)
 
     def doubt_dial(self, token: str, detail: str, check_at: float) -> None:
         """The carrier may or may not have placed it, unless a callback has already said that it did."""
@@ -170,3 +245,15 @@ class Contact(Record):
 
     def end(self, status: ContactStatus, reason: str | None = None) -> None:
         self.status, self.due_at, self.reason = status, 0, reason
+
+    def cut_short(self, status: ContactStatus, reason: str) -> None:
+        """Ends it, and takes back the retry that it waited for. A callback stays on record, as cancelled."""
+        if self.attempts and (last := self.attempts[-1]).next_step is NextStep.RETRY:
+            last.next_step, last.next_attempt_at = NextStep.STOPPED, None
+        self.end(status, reason)
+
+    def cancel(self, cancellation: Cancellation) -> None:
+        """A call that is on finishes, and nothing follows it."""
+        self.cancellation = self.cancellation or cancellation
+        if self.status in WAITING:
+            self.cut_short(ContactStatus.MANUAL_STOPPED, CANCELLED)

@@ -6,7 +6,8 @@ from ringback.domain.calls.outcomes import PERMANENT, WAITING, AttemptKind, Cont
 from ringback.domain.calls.telephony import CallStatus
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.notice import Notice
-from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.contact import CANCELLED, Contact
+from ringback.domain.contacts.own_times import replan
 
 OPTED_OUT = "opted_out"
 
@@ -42,6 +43,8 @@ def give_up(contact: Contact, campaign: Campaign, reason: str, now: float) -> No
     """Ends a contact that will not be dialled again, and escalates it if no one ever picked up."""
     if contact.picked_up:
         contact.end(ContactStatus.COMPLETED)
+    elif contact.cancellation:
+        contact.end(ContactStatus.MANUAL_STOPPED, CANCELLED)
     else:
         contact.end(ContactStatus.FAILED, reason)
         contact.notice = Notice.to(campaign.settings.config.escalation, now)
@@ -62,6 +65,9 @@ def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) 
     if _opted_out(contact):
         attempt.next_step = NextStep.SUPPRESSED
         contact.end(ContactStatus.SUPPRESSED, OPTED_OUT)
+    elif contact.cancellation:
+        attempt.next_step = NextStep.COMPLETED if contact.picked_up else NextStep.STOPPED
+        give_up(contact, campaign, CANCELLED, now)
     elif (callback_at := _callback_time(contact, attempt, campaign, ended_at)) is not None:
         _ring_again(contact, attempt, campaign, NextStep.CALLBACK, callback_at)
     elif earns_retry and retries_used < len(policy.delays):
@@ -69,6 +75,8 @@ def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) 
     else:
         attempt.next_step = NextStep.COMPLETED if contact.picked_up else NextStep.FAILED
         give_up(contact, campaign, _why_failed(attempt.outcome, earns_retry, bool(policy.delays)), now)
+    if contact.status in WAITING and (contact.call_from or contact.call_until):
+        replan(contact, campaign, now)
 
 
 def _callback_time(contact: Contact, attempt: Attempt, campaign: Campaign, ended_at: float) -> float | None:

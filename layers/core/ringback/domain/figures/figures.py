@@ -32,7 +32,7 @@ class Figures(Part):
     """A pending contact that was never dialled adds nothing, so an import need not be counted here."""
 
     counts: dict[str, int] = {}
-    # By attempt number, of finished attempts.
+    # By their place in the ladder, of finished attempts.
     first_dial: dict[int, float] = {}
     last_dial: dict[int, float] = {}
     last_claim: float = 0
@@ -57,15 +57,17 @@ class Figures(Part):
         notice = contact.notice
         for name, applies in (
             (f"status.{contact.status}", contact.status is not ContactStatus.PENDING),
-            ("sent", bool(contact.attempts)),
+            ("singles", contact.is_single),
+            ("sent", bool(contact.attempts_made)),
             ("delivered", contact.picked_up),
             ("escalated", notice is not None and notice.accepted),
-            ("escalating", notice is not None and bool(notice.pending)),
         ):
-            if applies:
+            if applies and not contact.is_past:  # A past ladder's attempts count, but it is no contact.
                 _bump(self.counts, name, sign)
-        for attempt in contact.attempts:
-            self._add_attempt(attempt, sign)
+        if notice is not None and notice.pending:
+            _bump(self.counts, "escalating", sign)
+        for step, attempt in enumerate(contact.attempts, start=1):
+            self._add_attempt(attempt, step, sign)
 
     def compact(self) -> None:
         for series, span in ((self.recent_dials, _DIAL_SPAN), (self.recent_pickups, _PICKUP_SPAN)):
@@ -77,10 +79,13 @@ class Figures(Part):
         ):
             self._coarsen(self.timeline_step * 2)
 
+    def contacts(self, run: Run) -> int:
+        return run.contents.count + self["singles"]
+
     def statuses(self, run: Run) -> dict[ContactStatus, int]:
         """Contacts by status. Once a run is over, those still waiting read as what they are becoming."""
         counts = {status: max(self[f"status.{status}"], 0) for status in ContactStatus}
-        counts[ContactStatus.PENDING] = max(run.contents.count - sum(counts.values()), 0)
+        counts[ContactStatus.PENDING] = max(self.contacts(run) - sum(counts.values()), 0)
         if run.leftover_status:
             counts[run.leftover_status] += sum(counts[status] for status in WAITING)
             counts.update(dict.fromkeys(WAITING, 0))
@@ -103,8 +108,8 @@ class Figures(Part):
     def pickups_since(self, at: float) -> int:
         return sum(count for start, count in self.recent_pickups.items() if start + _PICKUP_STEP > at)
 
-    def _add_attempt(self, attempt: Attempt, sign: int) -> None:
-        number, at = attempt.number, attempt.attempted_at
+    def _add_attempt(self, attempt: Attempt, number: int, sign: int) -> None:
+        at = attempt.attempted_at
         _bump(self.counts, "attempts", sign)
         _bump(self.counts, f"attempted.{number}", sign)
         _bump(self.recent_dials, _floor(at, _DIAL_STEP), sign)

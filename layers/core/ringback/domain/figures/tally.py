@@ -21,12 +21,12 @@ QUIET_SECONDS = 60
 
 
 class Change(NamedTuple):
-    old: Contact
+    old: Contact | None
     new: Contact
 
 
 def _mark(contact: Contact) -> str:
-    return f"{contact.contact_id[1:13]}{contact.revision}"
+    return f"{contact.contact_id[1:13]}{contact.revision}" + (f"~{contact.ladder}" if contact.is_past else "")
 
 
 class Tally(Record):
@@ -59,7 +59,8 @@ class Tally(Record):
             if new.changed_at <= self.forgotten_through or self.recount_at is not None:
                 self.doubt(now)
             if new.changed_at > self.forgotten_through:
-                self.figures.add(old, -1)
+                if old:
+                    self.figures.add(old, -1)
                 self.figures.add(new)
                 self.seen[_mark(new)] = new.changed_at
         self._tidy()
@@ -68,11 +69,11 @@ class Tally(Record):
         self.recount_at = now + QUIET_SECONDS
 
     def recount(self, contacts: Iterable[Contact], began_at: float) -> int:
-        """Starts again from the records, and says how many there were."""
+        """Starts again from the records, and says how many contacts cohorts brought."""
         self.figures, self.recount_at, self.recounted_through = Figures(), None, began_at - QUIET_SECONDS
         total = 0
         for contact in contacts:
-            total += 1
+            total += not (contact.is_single or contact.is_past)
             self.figures.add(contact)
             if contact.changed_at > self.recounted_through:
                 # Its earlier changes may still be on their way, and would be counted on top.

@@ -7,7 +7,8 @@ from typing import Self
 from ringback.domain.calls.outcomes import LIVE, AttemptKind
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.checks.call_history import CallHistory, PastDial
-from ringback.domain.checks.screening import held_by_caps, hours_for
+from ringback.domain.checks.screening import held_by_caps
+from ringback.domain.contacts.calling_hours import hours_for
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.hours.opening_hours import Hours
 
@@ -53,7 +54,7 @@ class Party:
 class Crowd:
     size: int
     sample: Sequence[Contact]
-    # Both by contact id.
+    # Both by the number's hash.
     do_not_call: frozenset[str] = frozenset()
     histories: Mapping[str, CallHistory] = field(default_factory=dict)
 
@@ -61,7 +62,7 @@ class Crowd:
         """In the order of the list, without those on the do-not-call list."""
         config = campaign.settings.config
         for contact in sorted(self.sample, key=lambda contact: contact.position):
-            if contact.contact_id in self.do_not_call:
+            if contact.number_hash in self.do_not_call:
                 continue
             people, is_live = self.size / len(self.sample), contact.status in LIVE
             kind = contact.attempts[-1].kind if is_live else contact.next_kind
@@ -77,8 +78,8 @@ class Crowd:
 
     def _history(self, contact: Contact) -> CallHistory:
         """A call that is on now will be over by the time that it could hold back another."""
-        history = CallHistory(workspace=contact.run.workspace, contact_id=contact.contact_id)
-        if stored := self.histories.get(contact.contact_id):
+        history = CallHistory(workspace=contact.run.workspace, contact_id=contact.number_hash)
+        if stored := self.histories.get(contact.number_hash):
             history.talked_at = stored.talked_at
             history.dials = {
                 token: PastDial(at=dial.at, is_over=True) for token, dial in stored.dials.items()

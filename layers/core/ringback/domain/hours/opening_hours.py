@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cache, lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -38,8 +39,12 @@ class Hours:
     end: int
     weekdays: frozenset[int] = EVERY_DAY
     holidays: frozenset[str] = frozenset()  # Dates and places.
+    also: tuple["Hours", ...] = ()  # Further periods that are open.
 
     def is_open(self, at: int) -> bool:
+        return self._is_in_period(at) or any(period.is_open(at) for period in self.also)
+
+    def _is_in_period(self, at: int) -> bool:
         day, second = self._wall_clock(at)
         if self._is_holiday(day):
             return False
@@ -52,7 +57,8 @@ class Hours:
     def next_edge(self, at: int) -> int:
         """When `is_open` might next change: at a start, an end, midnight or a change of the clocks."""
         _, second = self._wall_clock(at)
-        edge = at + min(mark for mark in (self.start, self.end, DAY) if mark > second) - second
+        marks = (mark for period in (self, *self.also) for mark in (period.start, period.end, DAY))
+        edge = at + min(mark for mark in marks if mark > second) - second
         offset = self._offset(at)
         if self._offset(edge) == offset:
             return edge
@@ -65,8 +71,21 @@ class Hours:
         """When the opening that holds `at` ends. Round-the-clock hours end at each midnight."""
         while True:
             at = self.next_edge(at)
-            if not self.is_open(at) or (self.end - self.start == DAY and self._wall_clock(at)[1] == 0):
+            if not self.is_open(at) or (self._wall_clock(at)[1] == 0 and self._runs_on(at)):
                 return at
+
+    def next_midnight(self, at: int) -> int:
+        day, _ = self._wall_clock(at)
+        return int(datetime.combine(day + timedelta(days=1), time.min, _zone(self.zone)).timestamp())
+
+    def _runs_on(self, midnight: int) -> bool:
+        """Whether it is open for the whole of the day that begins then, or is of a kind that can be."""
+        if not self.also:
+            return self.end - self.start == DAY
+        at, day_ends = midnight, self.next_midnight(midnight)
+        while at < day_ends and self.is_open(at):
+            at = self.next_edge(at)
+        return at >= day_ends
 
     def _wall_clock(self, at: int) -> tuple[date, int]:
         local = datetime.fromtimestamp(at, _zone(self.zone))
@@ -100,6 +119,25 @@ def openings(rules: tuple[Hours, ...], at: float) -> Iterator[Opening]:
     while math.isfinite(at) and (opening := next_opening(rules, at)):
         yield opening
         at = opening.closes
+
+
+def last_closing_of_day(rules: tuple[Hours, ...], closes: float) -> float:
+    """Given when an opening closes, when its day's last does: a lunch break does not end the day."""
+    if not (divided := [rule for rule in rules if rule.also]):
+        return closes
+    midnight = divided[0].next_midnight(int(closes) - 1)
+    later = takewhile(lambda opening: opening.opens < midnight, openings(rules, closes))
+    return max((opening.closes for opening in later), default=closes)
+
+
+@lru_cache(maxsize=4096)
+def last_open_moment(rules: tuple[Hours, ...], until: float) -> float | None:
+    """`until`, if they are open just before it, or else when they last closed. `None` if they never open."""
+    for span in (DAY, 8 * DAY, SEARCH_SECONDS):
+        since = max(until // DAY * DAY - span, 0)  # On a round day, so that a list's contacts share searches.
+        if before := list(takewhile(lambda opening: opening.opens < until, openings(rules, since))):
+            return min(before[-1].closes, until)
+    return None
 
 
 @lru_cache(maxsize=1024)

@@ -1,9 +1,10 @@
 """A campaign's calling hours, as the user writes them."""
 
+from dataclasses import replace
 from datetime import date
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ringback.domain.basics.inputs import Input, form
 from ringback.domain.basics.times import HOUR, MINUTE, ZoneName
@@ -42,11 +43,26 @@ def _seconds(clock: str) -> int:
     return int(clock[:2]) * HOUR + int(clock[3:]) * MINUTE
 
 
+class Period(Input):
+    days: list[Day] = Field(default=list(DAY_NAMES), min_length=1, max_length=7)
+    start: StartTime
+    end: EndTime
+
+    @model_validator(mode="after")
+    def _is_not_empty(self) -> Self:
+        if self.start == self.end:
+            raise ValueError("ends as it starts; all day is 00:00 to 24:00")
+        return self
+
+
 class TimeWindow(Input):
     start: StartTime | None = "09:00"
     end: EndTime | None = "18:00"
     timezone: ZoneName | None = None
     days: list[Day] = Field(default=list(DAY_NAMES), max_length=7)
+    periods: Annotated[list[Period], Field(max_length=28)] | None = Field(
+        default=None, description="Open during any of these, in place of `start`, `end` and `days`."
+    )
     recipient_local: bool = False
     holidays: list[Holiday] = Field(default=[], max_length=200)
 
@@ -56,7 +72,7 @@ class TimeWindow(Input):
 
     @property
     def is_whole(self) -> bool:
-        return bool(self.start and self.end and self.days)
+        return bool(self.periods or (self.start and self.end and self.days))
 
     @property
     def hours(self) -> tuple[Hours, ...]:
@@ -66,10 +82,11 @@ class TimeWindow(Input):
 
     def hours_in(self, zone: str) -> Hours:
         """A window that is not whole never opens."""
-        return Hours(
-            zone=zone,
-            start=_seconds(self.start or "00:00"),
-            end=_seconds(self.end or "24:00"),
-            weekdays=frozenset(map(DAY_NAMES.index, self.days if self.is_whole else ())),
-            holidays=frozenset(self.holidays),
-        )
+        if self.periods:
+            first, *others = (self._hours(zone, it.start, it.end, it.days) for it in self.periods)
+            return replace(first, also=tuple(others))
+        return self._hours(zone, self.start or "00:00", self.end or "24:00", self.days if self.is_whole else [])
+
+    def _hours(self, zone: str, start: str, end: str, days: list[DayName]) -> Hours:
+        weekdays = frozenset(map(DAY_NAMES.index, days))
+        return Hours(zone, _seconds(start), _seconds(end), weekdays, frozenset(self.holidays))

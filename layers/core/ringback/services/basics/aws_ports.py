@@ -41,6 +41,7 @@ class Row:
     tag: str | None = None
     has_new_notice: bool = False
     expires_at: float | None = None
+    is_news: bool = False
 
 
 class Table(Protocol):

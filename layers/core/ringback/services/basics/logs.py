@@ -1,15 +1,25 @@
-"""The use cases' log. Entries are keyed by ids, and never hold a whole number or a secret."""
+"""The use cases' log. Entries are keyed by ids, and hold no secret and nothing that gives a number away."""
 
 import logging
+import re
 
 from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef
 
 logger = logging.getLogger("ringback")
 
+# A carrier's words may quote the number, or a callback URL with a contact's id in it.
+_TELLING = re.compile(r"\b[0-9a-f]{20}\b|(?<![\w.])(?:\+|%2B)?\(?\d(?:[ ()-]{0,2}\d){6,14}(?!\w)")
+
 
 def about(ref: RunRef | ContactRef | AttemptRef, **fields: object) -> dict[str, object]:
+    """The ids in a list of stored format 1 are plain hashes of numbers, so they are left out."""
+    said = {name: _TELLING.sub("…", it) if isinstance(it, str) else it for name, it in fields.items()}
+    return _ids(ref) | said
+
+
+def _ids(ref: RunRef | ContactRef | AttemptRef) -> dict[str, object]:
     if isinstance(ref, AttemptRef):
-        return about(ref.contact, attempt_id=ref.attempt_id, **fields)
+        return _ids(ref.contact) | ({"attempt_id": ref.attempt_id} if ref.contact.run.hides_numbers else {})
     if isinstance(ref, ContactRef):
-        return about(ref.run, contact_id=ref.contact_id, **fields)
-    return {"campaign_id": ref.campaign_id, **fields}
+        return _ids(ref.run) | ({"contact_id": ref.contact_id} if ref.run.hides_numbers else {})
+    return {"campaign_id": ref.campaign_id}

@@ -13,6 +13,7 @@ from ringback.domain.basics.records import Key, Record
 from ringback.domain.calls.telephony import Account
 from ringback.domain.connections.connection import Connection
 from ringback.domain.messages import Message
+from ringback.domain.people.fingerprints import Fingerprints
 from ringback.services.basics.aws_ports import (
     MAX_DELAY_SECONDS,
     Files,
@@ -107,6 +108,11 @@ class Runtime:
     def webhook_secret(self, workspace: str) -> str:
         key = digest(self.secret(self.settings.signing_secret).encode(), workspace.encode(), "sha256")
         return f"whsec_{b64encode(key).decode()}"
+
+    def fingerprints(self, workspace: str) -> Fingerprints:
+        return Fingerprints.derived_from(
+            "", workspace
+        )  # No id uses it until the importer may read the secret.
 
     def account(self, connection: Connection) -> Account:
         return Account(

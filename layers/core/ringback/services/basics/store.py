@@ -39,6 +39,9 @@ class Found:
     def all(self, model: type[R]) -> list[R]:
         return [record for record in self._records.values() if isinstance(record, model)]
 
+    def __or__(self, other: "Found") -> "Found":
+        return Found([*self._records.values(), *other._records.values()])
+
 
 def decode(row: Row) -> Record:
     if row.format > FORMAT:
@@ -67,6 +70,11 @@ class Store:
 
     def get_many(self, keys: Iterable[Key[Any]]) -> Found:
         return Found(self._read(list(dict.fromkeys(map(_row_key, keys)))))
+
+    def missing(self, records: Sequence[R]) -> list[R]:
+        """Those whose keys are not taken."""
+        found = self.get_many(record.key for record in records)
+        return [record for record in records if found.get(record.key) is None]
 
     def overdue(self, now: float) -> list[Record]:
         """The index lags, so each record's own deadline has the last word."""
@@ -122,6 +130,7 @@ class Store:
         return True
 
     def insert_all(self, records: Sequence[Record]) -> None:
+        """Saves all of them or none. Any that was read first is saved against its revision."""
         rows = [self._encode(record) for record in records]
         self._patiently(lambda: self._table.insert_all(rows))
         for record in records:
@@ -187,6 +196,7 @@ class Store:
             tag=record.tag,
             has_new_notice=record.has_new_notice,
             expires_at=record.expires_at,
+            is_news=record.revision == 0 and record.is_news,
         )
 
     def _patiently(self, request: Callable[[], T]) -> T:

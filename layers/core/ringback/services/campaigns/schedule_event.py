@@ -11,6 +11,7 @@ from ringback.domain.campaigns.campaign_settings import CampaignConfig, Campaign
 from ringback.domain.campaigns.run import Contents
 from ringback.domain.campaigns.scheduled_event import ScheduledEvent, event_id_prefix
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.people.pointer import pointers_to
 from ringback.services.basics.runtime import Runtime
 from ringback.services.campaigns.create_campaign import new_campaign, save_new, start_new
 from ringback.services.cohorts.purge_list import purge_later
@@ -47,7 +48,7 @@ def schedule_event(
         count=1, shards=event.contact_id[0], variables=list(contact.all_variables)
     )
     start_new(rt, campaign)
-    stored = save_new(rt, campaign, contact)
+    stored = save_new(rt, campaign, contact, *pointers_to(contact, rt.fingerprints(creator.workspace)))
     if stored is not campaign and stored.event:
         contact = rt.store.get(Contact.key_for(contact_ref_of(stored, stored.event))) or contact
     return stored, contact

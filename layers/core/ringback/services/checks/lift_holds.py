@@ -1,8 +1,9 @@
-"""After a campaign's hours or caps change, has those whom the old rules put aside checked again."""
+"""After a campaign's hours, caps or ladder change, works out afresh when each waiting contact is due."""
 
+from ringback.domain.calls.outcomes import WAITING
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.checks.screening import is_held_by_rules, lift_hold
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.own_times import replan
 from ringback.domain.messages import LiftHolds
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.list_contacts import list_contacts
@@ -11,14 +12,21 @@ _CONTACTS_PER_JOB = 2000
 
 
 def lift_holds(rt: Runtime, job: LiftHolds) -> None:
-    held, cursor = list_contacts(
-        rt, job.run, cursor=job.cursor, limit=_CONTACTS_PER_JOB, keep=is_held_by_rules
-    )
+    campaign = rt.store.get(Campaign.key_of(job.run))
+    if campaign is None:
+        return
+    affected, cursor = list_contacts(rt, job.run, cursor=job.cursor, limit=_CONTACTS_PER_JOB, keep=_may_move)
 
-    def lift(contact: Contact) -> None:
-        rt.store.change(contact, lambda contact: lift_hold(contact, rt.now()))
+    def move(contact: Contact) -> None:
+        rt.store.change(contact, lambda contact: replan(contact, campaign, rt.now()))
 
-    rt.system.parallel(lift, held)
-    rt.store.update(Campaign.key_of(job.run), lambda campaign: campaign.wake(rt.now()))
-    if cursor is not None:
+    rt.system.parallel(move, affected)
+    latest = rt.store.update(campaign.key, lambda campaign: campaign.wake(rt.now()))
+    if latest and latest.settings != campaign.settings:  # It may have undone the work of that edit's job.
+        rt.send(job)
+    elif cursor is not None:
         rt.send(LiftHolds(run=job.run, cursor=cursor))
+
+
+def _may_move(contact: Contact) -> bool:
+    return contact.status in WAITING and bool(contact.due_at or contact.call_until)

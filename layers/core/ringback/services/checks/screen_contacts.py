@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+from ringback.domain.checks.number_lock import NumberLock
 from ringback.domain.basics.records import Key
 from ringback.domain.basics.refs import ContactRef
 from ringback.domain.campaigns.campaign import Campaign
@@ -24,10 +25,24 @@ def screening_keys(campaign: Campaign, refs: list[ContactRef]) -> list[Key[Any]]
     return keys
 
 
-def screen_found(found: Found, contact: Contact, campaign: Campaign, at: float) -> Verdict:
-    listed = found.get(DoNotCall.key_for(campaign.workspace, contact.contact_id)) is not None
-    history = found.get(CallHistory.key_for(campaign.workspace, contact.contact_id))
-    return screen(contact, campaign, at, listed=listed, history=history)
+def read_for_screening(rt: Runtime, campaign: Campaign, refs: list[ContactRef], *also: Key[Any]) -> Found:
+    """The contacts, then what goes by their numbers, and for shared numbers whoever last took each."""
+    found = rt.store.get_many([*also, *map(Contact.key_for, refs)])
+    kinds: list[type[DoNotCall | CallHistory | NumberLock]] = [DoNotCall]
+    kinds += [CallHistory] if campaign.settings.config.compliance.counts_calls else []
+    kinds += [NumberLock] if campaign.run.has_ids_since else []
+    hashes = [contact.number_hash for contact in found.all(Contact)]
+    by_number = rt.store.get_many(kind.key_for(campaign.workspace, it) for kind in kinds for it in hashes)
+    holders = rt.store.get_many(Contact.key_for(lock.holder) for lock in by_number.all(NumberLock))
+    return holders | by_number | found
+
+
+def screen_found(found: Found, contact: Contact, campaign: Campaign, at: float, siblings_ahead: int = 0) -> Verdict:
+    number = campaign.workspace, contact.number_hash
+    listed, history = found.get(DoNotCall.key_for(*number)) is not None, found.get(CallHistory.key_for(*number))
+    lock = found.get(NumberLock.key_for(*number))
+    is_in_use = lock is not None and lock.is_held_by(found.get(Contact.key_for(lock.holder)))
+    return screen(contact, campaign, at, listed=listed, history=history, calls_ahead=siblings_ahead + is_in_use)
 
 
 def hold_back(rt: Runtime, contact: Contact, campaign: Campaign, verdict: Wait | Suppress | GiveUp) -> None:

@@ -9,6 +9,7 @@ from ringback.domain.basics.refs import RunRef, sortable_id
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.cohorts.cohort import FORM_SECONDS, Cohort, ListCopy
 from ringback.domain.contact_files import MAX_FILE_BYTES, ContactRow, ReadOptions
+from ringback.domain.contacts.revisions import OnDuplicate
 from ringback.domain.messages import ImportCohort
 from ringback.services.basics.aws_ports import UploadForm
 from ringback.services.basics.runtime import Runtime
@@ -28,11 +29,20 @@ def add_content(
     options: ReadOptions,
     name: str | None = None,
     replaces: bool = False,
+    on_duplicate: OnDuplicate = "skip",
     needs_a_contact: bool = True,
 ) -> Cohort:
     """Imports what it can within the request. JSON content is an array of contacts."""
     cohort = _new_upload(
-        rt, campaign, by, options, replaces, source=source, name=name, needs_a_contact=needs_a_contact
+        rt,
+        campaign,
+        by,
+        options,
+        replaces,
+        source=source,
+        name=name,
+        on_duplicate=on_duplicate,
+        needs_a_contact=needs_a_contact,
     )
     contact_list = open_list(source, BytesIO(content), cohort.options)
     if needs_a_contact and not any(isinstance(row, ContactRow) for row in contact_list):
@@ -52,8 +62,11 @@ def offer_upload_form(
     options: ReadOptions,
     name: str | None = None,
     replaces: bool = False,
+    on_duplicate: OnDuplicate = "skip",
 ) -> tuple[Cohort, UploadForm]:
-    cohort = _new_upload(rt, campaign, by, options, replaces, source="file", name=name)
+    cohort = _new_upload(
+        rt, campaign, by, options, replaces, source="file", name=name, on_duplicate=on_duplicate
+    )
     cohort.check_at = cohort.created_at + 2 * FORM_SECONDS  # An upload may begin as the form expires.
     enrol(rt, cohort, cohort.enrol)
     return cohort, rt.files.upload_form(cohort.upload_path, MAX_FILE_BYTES, FORM_SECONDS)
@@ -84,7 +97,7 @@ def new_list_id(rt: Runtime) -> str:
 def _new_upload(
     rt: Runtime, campaign: Campaign, by: str, options: ReadOptions, replaces: bool, **fields: Any
 ) -> Cohort:
-    options = options.model_copy(update={"region": options.region or campaign.settings.config.default_region})
+    options = options.in_campaign(campaign.settings.config)
     target = campaign.ref()._replace(list_id=new_list_id(rt)) if replaces else campaign.ref()
     cohort = _new_cohort(rt, target, by, options=options, replaces=replaces, **fields)
     cohort.check_welcome(campaign)

@@ -1,5 +1,6 @@
 """Imports a cohort a chunk at a time. It can be killed, repeated or run twice at once at any point."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from io import BytesIO
@@ -9,14 +10,12 @@ from ringback.domain.basics.refs import SHARDS
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.cohorts.cohort import Cohort, CohortStatus, ListCopy
 from ringback.domain.contact_files import RejectedRow, rejected_csv_rows
-from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import ImportCohort
-from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.aws_ports import Conflict, Unavailable
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.cohorts.close_cohort import close_cohort
-from ringback.services.cohorts.insert_contacts import DUPLICATE, insert_contacts
+from ringback.services.cohorts.insert_contacts import Insertion, Placed, expect
 from ringback.services.cohorts.read_cohort import Chunk, read_copy, read_file
 from ringback.services.contacts.backlog import Backlog
 
@@ -100,29 +99,30 @@ def _is_unsettled(rt: Runtime, copy: ListCopy) -> bool:
 def _import_chunk(rt: Runtime, cohort: Cohort, chunk: Chunk) -> None:
     campaign = rt.store.get(Campaign.key_of(cohort.run))
     unwanted = cohort.why_unwanted(campaign)
-    agent = load_agent_and_connections(rt, campaign).agent if campaign and campaign.run.started_at else None
-    needed = agent.settings.variables if agent else []
-    has_names = cohort.has_names or any(contact.name for contact, _ in chunk.contacts)
-
-    def objection(contact: Contact) -> str | None:
-        known = contact.variable_names(has_names) if needed else set()
-        lacking = [name for name in needed if name not in known]
-        return unwanted or (f"The agent says {lacking[0]}, which this contact lacks." if lacking else None)
-
-    refused = insert_contacts(rt, [contact for contact, _ in chunk.contacts], objection)
+    contacts = [contact for contact, _ in chunk.contacts]
+    has_names = cohort.has_names or any(contact.name for contact in contacts)
+    if campaign and not unwanted:
+        campaign = rt.store.change(campaign, lambda it: expect(it, contacts, rt.now())) or campaign
+    placed = (
+        Insertion.into(rt, campaign, cohort.on_duplicate, has_names, unwanted).insert(contacts)
+        if campaign
+        else [Placed("refused", contact, unwanted or "") for contact in contacts]
+    )
+    fates = Counter(it.fate for it in placed)
     rejected = chunk.rejected + [
-        RejectedRow(contact.row, refused[contact.contact_id], cells)
-        for contact, cells in chunk.contacts
-        if contact.contact_id in refused
+        RejectedRow(contact.row, it.reason, cells)
+        for (contact, cells), it in zip(chunk.contacts, placed, strict=True)
+        if it.reason
     ]
     if rejected:
         rows = rejected_csv_rows(chunk.header, sorted(rejected, key=lambda row: row.row))
         rt.files.put(cohort.rejected_part_path(cohort.total_rows), BytesIO(rows))
         cohort.rejected_parts.append(cohort.total_rows)
 
-    cohort.add([contact for contact, _ in chunk.contacts if contact.contact_id not in refused], has_names)
+    cohort.add([it.contact for it in placed if it.fate == "added"], has_names)
+    cohort.updated += fates["updated"]
     cohort.skipped += len(rejected)
-    cohort.already_listed += sum(reason.endswith(DUPLICATE) for reason in refused.values())
+    cohort.already_listed += fates["duplicate"] + fates["updated"]
     cohort.cursor, cohort.progress, cohort.header = chunk.cursor, chunk.progress, chunk.header
     cohort.truncated, cohort.is_read, cohort.error = (
         chunk.truncated,
@@ -134,7 +134,7 @@ def _import_chunk(rt: Runtime, cohort: Cohort, chunk: Chunk) -> None:
         and cohort.needs_a_contact
         and not (cohort.uploaded or cohort.already_listed or unwanted)
     ):
-        cohort.error = next(iter(refused.values()), chunk.why_empty)
+        cohort.error = next((it.reason for it in placed if it.reason), chunk.why_empty)
     cohort.stalls = 0
     cohort.touch(rt.now())
     rt.store.save(cohort)

@@ -1,54 +1,143 @@
-"""Adds contacts to a list without ever touching one that is already there."""
+"""Puts contacts into a list, each in one write with its rows in the people index."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Self
 
+from ringback.domain.basics.records import Record
+from ringback.domain.basics.refs import digest
+from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.own_times import keep_deadline, plan_next_dial
+from ringback.domain.contacts.revisions import OnDuplicate, take_again, why_not_taken
+from ringback.domain.people.pointer import Pointer, pointers_to
+from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.aws_ports import MAX_BATCH_KEYS, Conflict, Unavailable
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import batches
-
-DUPLICATE = "is a duplicate: the number is already in the campaign."
+from ringback.services.cohorts.match_contacts import Place, claim_number, places_of
 
 _PAUSES_SECONDS = (0.1, 0.2, 0.5, 1, 2, 4)
 
 
-def insert_contacts(
-    rt: Runtime, contacts: Sequence[Contact], objection: Callable[[Contact], str | None]
-) -> dict[str, str]:
-    """Gives the reason for each contact id that was left out.
-
-    A contact that an earlier try at the same rows inserted counts as inserted, whatever has become of it.
-    """
-    refusals = rt.system.parallel(
-        lambda batch: _insert_batch(rt, batch, objection), batches(contacts, MAX_BATCH_KEYS)
-    )
-    return {contact_id: reason for refused in refusals for contact_id, reason in refused.items()}
+class Placed(NamedTuple):
+    fate: Literal["added", "updated", "duplicate", "refused"]
+    contact: Contact  # The one that is in the list, if any is.
+    reason: str = ""
 
 
-def _insert_batch(
-    rt: Runtime, contacts: Sequence[Contact], objection: Callable[[Contact], str | None]
-) -> dict[str, str]:
-    for pause in _PAUSES_SECONDS:
-        try:
-            return _try_batch(rt, contacts, objection)
-        except (Conflict, Unavailable):  # Another cohort got there first, or the table is throttling.
-            rt.system.sleep(pause)
-    raise Unavailable("the table will not take contacts just now")
+_Plan = tuple[Placed, list[Record]]
 
 
-def _try_batch(
-    rt: Runtime, contacts: Sequence[Contact], objection: Callable[[Contact], str | None]
-) -> dict[str, str]:
-    found = rt.store.get_many(contact.key for contact in contacts)
-    new, refused = [], {}
-    for contact in contacts:
-        if existing := found.get(contact.key):
-            if existing.position != contact.position:
-                refused[contact.contact_id] = f"{contact.phone_number} {DUPLICATE}"
-        elif reason := objection(contact):
-            refused[contact.contact_id] = reason
-        else:
-            new.append(contact)
-    if new:
-        rt.store.insert_all(new)
-    return refused
+def expect(campaign: Campaign, contacts: Sequence[Contact], now: float) -> None:
+    """Notes what these contacts will need of the run. Only the first of their kind change anything."""
+    run = campaign.run
+    if run.has_ids_since is None and any(contact.external_id for contact in contacts):
+        run.has_ids_since = now
+    run.has_deadlines |= any(contact.call_until for contact in contacts)
+
+
+def variables_needed(rt: Runtime, campaign: Campaign) -> Sequence[str]:
+    """None for a draft, whose agent may yet change. Its start checks the whole list."""
+    agent = load_agent_and_connections(rt, campaign).agent if campaign.run.started_at else None
+    return agent.settings.variables if agent else []
+
+
+def why_unfit(contact: Contact, needed: Sequence[str], has_names: bool) -> str | None:
+    known = contact.variable_names(has_names) if needed else set()
+    lacking = next((name for name in needed if name not in known), None)
+    return lacking and f"The agent says {lacking}, which this contact lacks."
+
+
+@dataclass(frozen=True, slots=True)
+class Insertion:
+    rt: Runtime
+    campaign: Campaign
+    on_duplicate: OnDuplicate
+    needed: Sequence[str]  # The variables that the agent says.
+    has_names: bool
+    closed_because: str | None
+
+    @classmethod
+    def into(
+        cls,
+        rt: Runtime,
+        campaign: Campaign,
+        on_duplicate: OnDuplicate,
+        has_names: bool,
+        closed_because: str | None = None,
+    ) -> Self:
+        return cls(rt, campaign, on_duplicate, variables_needed(rt, campaign), has_names, closed_because)
+
+    def insert(self, contacts: Sequence[Contact]) -> list[Placed]:
+        """What an earlier try at the same rows did counts as done, whatever has happened since."""
+        rows_each = 3 if any(contact.external_id for contact in contacts) else 2
+        parts = self.rt.system.parallel(self._insert_batch, batches(contacts, MAX_BATCH_KEYS // rows_each))
+        return [placed for part in parts for placed in part]
+
+    def _insert_batch(self, contacts: Sequence[Contact]) -> list[Placed]:
+        for tries, pause in enumerate(_PAUSES_SECONDS):
+            try:
+                return self._try_batch(contacts, is_first_try=not tries)
+            except (Conflict, Unavailable):  # Someone else got there first, or the table is throttling.
+                self.rt.system.sleep(pause)
+        raise Unavailable("the table will not take contacts just now")
+
+    def _try_batch(self, contacts: Sequence[Contact], is_first_try: bool) -> list[Placed]:
+        rt, places = self.rt, places_of(self.rt, contacts)
+        plans = [self._plan(given, place) for given, place in zip(contacts, places, strict=True)]
+        if not is_first_try or any(placed.fate == "updated" for placed, _ in plans):
+            plans = _without_stored_pointers(rt, plans)
+        rt.system.parallel(rt.store.insert_all, _transactions(plans))
+        return [self._settled(placed) for placed, _ in plans]
+
+    def _plan(self, given: Contact, place: Place) -> _Plan:
+        holder, now = place.holder, self.rt.now()
+        if holder and holder.position == given.position:
+            return Placed("added", holder), []
+        if holder and holder.revised_by == given.position:
+            return Placed("updated", holder), []
+        if holder and (reason := why_not_taken(holder, given, self.on_duplicate)):
+            return Placed("duplicate", holder, reason), []
+        if reason := self.closed_because or why_unfit(given, self.needed, self.has_names):
+            return Placed("refused", given, reason), []
+        if holder:
+            past = take_again(holder, given, self.campaign, now)
+            return Placed("updated", holder), [holder, *filter(None, [past]), *self._pointers(holder)]
+        new, claims = given, []
+        if place.is_taken:
+            new = given.model_copy(update={"contact_id": digest(given.contact_id, given.position, length=20)})
+            claims.append(claim_number(given, place, new.contact_id))
+        plan_next_dial(new, self.campaign)
+        return Placed("added", new), [new, *claims, *self._pointers(new)]
+
+    def _pointers(self, contact: Contact) -> list[Pointer]:
+        return pointers_to(contact, self.rt.fingerprints(contact.run.workspace))
+
+    def _settled(self, placed: Placed) -> Placed:
+        """One that comes too late ends in a write of its own, as the tallies take new rows as pending."""
+        if placed.fate != "added" or placed.contact.call_until is None:
+            return placed
+        now = self.rt.now()
+        contact = self.rt.store.change(placed.contact, lambda it: keep_deadline(it, self.campaign, now))
+        return placed._replace(contact=contact or placed.contact)
+
+
+def _without_stored_pointers(rt: Runtime, plans: list[_Plan]) -> list[_Plan]:
+    found = rt.store.get_many(row.key for _, rows in plans for row in rows if isinstance(row, Pointer))
+    return [(placed, [row for row in rows if not found.get(row.key)]) for placed, rows in plans]
+
+
+def _transactions(plans: list[_Plan]) -> Iterator[list[Record]]:
+    """New contacts go together. One that is there goes alone, since a dial may change it at any moment."""
+    together: list[Record] = []
+    for placed, rows in plans:
+        if placed.fate == "updated" and rows:
+            yield rows
+            continue
+        if len(together) + len(rows) > MAX_BATCH_KEYS:
+            yield together
+            together = []
+        together += rows
+    if together:
+        yield together

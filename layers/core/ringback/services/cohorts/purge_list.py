@@ -4,11 +4,13 @@ from ringback.domain.basics.refs import SHARDS, RunRef
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.cohorts.cohort import STALL_SECONDS, Cohort, cohorts_folder, cohorts_partition
 from ringback.domain.cohorts.purge import Purge
-from ringback.domain.contacts.contact import SORT_PREFIX, Contact
+from ringback.domain.contacts.contact import PAST_LADDER_PREFIX, SORT_PREFIX, Contact
+from ringback.domain.contacts.number_claim import CLAIM_PREFIX, NumberClaim
 from ringback.domain.figures.tally import Tally
 from ringback.domain.messages import PurgeList
 from ringback.domain.pacing.circuit_breaker import Health
 from ringback.domain.pacing.pacer_state import PacerState
+from ringback.domain.people.pointer import pointers_to
 from ringback.domain.reports.report import reports_folder
 from ringback.services.basics.runtime import Runtime
 
@@ -49,9 +51,14 @@ def purge_list(rt: Runtime, message: PurgeList) -> None:
 
 
 def _erase_contacts(rt: Runtime, run: RunRef, stop_at: float) -> bool:
-    for shard in SHARDS:
-        while contacts := rt.store.page(Contact, run.partition(shard), SORT_PREFIX, limit=500).items:
-            rt.store.erase(contact.key for contact in contacts)
-            if rt.now() >= stop_at:
-                return False
+    fingerprints = rt.fingerprints(run.workspace)
+    for partition in map(run.partition, SHARDS):
+        for prefix in (SORT_PREFIX, PAST_LADDER_PREFIX):
+            while contacts := rt.store.page(Contact, partition, prefix, limit=500).items:
+                # The pointers go first, since only their contacts say where they are.
+                rt.store.erase(it.key for contact in contacts for it in pointers_to(contact, fingerprints))
+                rt.store.erase(contact.key for contact in contacts)
+                if rt.now() >= stop_at:
+                    return False
+        rt.store.erase(claim.key for claim in rt.store.each(NumberClaim, partition, CLAIM_PREFIX))
     return True

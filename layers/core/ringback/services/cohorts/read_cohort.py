@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from pydantic_core import from_json
 
-from ringback.domain.basics.refs import contact_id_of
+from ringback.domain.basics.refs import ContactRef, RunRef
 from ringback.domain.cohorts.cohort import Cohort, ListCopy
 from ringback.domain.contact_files import (
     ContactFile,
@@ -18,6 +18,7 @@ from ringback.domain.contact_files import (
     read_records,
 )
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.people.fingerprints import Fingerprints
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.list_contacts import list_contacts
 
@@ -47,7 +48,7 @@ def open_list(source: str, content: BinaryIO, options: ReadOptions) -> ContactLi
 def read_file(rt: Runtime, cohort: Cohort, path: str) -> Iterator[Chunk]:
     with rt.files.open(path) as content:
         contact_list = open_list(cohort.source, content, cohort.options)
-        done = int(cohort.cursor or 0)
+        done, prints = int(cohort.cursor or 0), rt.fingerprints(cohort.run.workspace)
         # The rows before the checkpoint are read again, since later ones may be their duplicates.
         rows = islice(contact_list, done, None)
         while True:
@@ -55,7 +56,11 @@ def read_file(rt: Runtime, cohort: Cohort, path: str) -> Iterator[Chunk]:
             done += len(batch)
             is_last = len(batch) < CHUNK_ROWS
             yield Chunk(
-                contacts=[(_contact(cohort, row), row.cells) for row in batch if isinstance(row, ContactRow)],
+                contacts=[
+                    (contact_of(row, cohort.run, cohort.cohort_id, prints), row.cells)
+                    for row in batch
+                    if isinstance(row, ContactRow)
+                ],
                 cursor=None if is_last else str(done),
                 progress=contact_list.fraction_read,
                 rejected=[row for row in batch if isinstance(row, RejectedRow)],
@@ -68,12 +73,16 @@ def read_file(rt: Runtime, cohort: Cohort, path: str) -> Iterator[Chunk]:
 
 
 def read_copy(rt: Runtime, cohort: Cohort, copy: ListCopy) -> Iterator[Chunk]:
-    cursor = cohort.cursor
+    cursor, prints = cohort.cursor, rt.fingerprints(cohort.run.workspace)
     while True:
         originals, cursor = list_contacts(rt, copy.run, cursor=cursor, limit=CHUNK_ROWS)
-        wanted = [contact for contact in originals if copy.scope == "all" or not contact.picked_up]
+        wanted = {
+            ContactRef(cohort.run, prints.contact_id(cohort.run, it.phone_number, it.external_id)): it
+            for it in originals
+            if copy.scope == "all" or not (it.picked_up or it.cancellation)
+        }
         yield Chunk(
-            contacts=[(contact.fresh_copy(cohort.run), [contact.phone_number]) for contact in wanted],
+            contacts=[(it.fresh_copy(ref), [it.phone_number]) for ref, it in wanted.items()],
             cursor=cursor,
             progress=int(cursor[:4], 16) / 0x10000 if cursor else 1,
             header=["phone_number"],
@@ -82,14 +91,17 @@ def read_copy(rt: Runtime, cohort: Cohort, copy: ListCopy) -> Iterator[Chunk]:
             return
 
 
-def _contact(cohort: Cohort, row: ContactRow) -> Contact:
+def contact_of(row: ContactRow, run: RunRef, cohort_id: str, fingerprints: Fingerprints) -> Contact:
     return Contact(
-        run=cohort.run,
-        contact_id=contact_id_of(cohort.run.workspace, row.phone_number),
+        run=run,
+        contact_id=fingerprints.contact_id(run, row.phone_number, row.external_id),
         phone_number=row.phone_number,
         name=row.name,
         timezone=row.timezone,
         variables=row.variables,
-        cohort_id=cohort.cohort_id,
+        external_id=row.external_id,
+        call_from=row.call_from,
+        call_until=row.call_until,
+        cohort_id=cohort_id,
         row=row.row,
     )

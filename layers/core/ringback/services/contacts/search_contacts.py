@@ -7,16 +7,18 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from ringback.domain.basics.errors import Invalid
-from ringback.domain.basics.refs import ContactRef, contact_id_of
+from ringback.domain.basics.refs import ContactRef, RunRef
 from ringback.domain.calls.outcomes import WAITING, ContactStatus
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.run import Run
 from ringback.domain.cohorts.cohort import Cohort, cohorts_partition
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.number_claim import NumberClaim
 from ringback.domain.numbers.phone_numbers import BadNumber, spelling_to_e164
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Page
 from ringback.services.contacts.list_contacts import list_contacts
+from ringback.services.people.find_people import indexed_under
 
 CallbackStatus = Literal["scheduled", "completed", "cancelled"]
 CallbackFilter = Literal["true", "false", CallbackStatus]
@@ -53,9 +55,10 @@ def search_contacts(
         return search.finds(contact, zone)
 
     if search.phone is not None:
-        ids = (contact_id_of(ref.workspace, number) for number in _readings(rt, campaign, search.phone))
-        found = rt.store.get_many(Contact.key_for(ContactRef(ref, contact_id)) for contact_id in ids)
-        return Page(list(filter(keep, found.all(Contact))), None)
+        found = _with_number(rt, ref, _readings(rt, campaign, search.phone), run.has_ids_since is not None)
+        found.sort(key=lambda contact: contact.contact_id)
+        kept = [contact for contact in found if contact.contact_id > (cursor or "") and keep(contact)]
+        return Page(kept[:limit], kept[limit - 1].contact_id if len(kept) > limit else None)
     stored_status = None if search.status is run.leftover_status else search.status
     contacts, cursor = list_contacts(
         rt,
@@ -67,6 +70,16 @@ def search_contacts(
         keep=None if search == Search() else keep,
     )
     return Page(list(filter(keep, contacts)), cursor)
+
+
+def _with_number(rt: Runtime, run: RunRef, numbers: list[str], has_ids: bool) -> list[Contact]:
+    fingerprints = rt.fingerprints(run.workspace)
+    refs = [ContactRef(run, fingerprints.contact_id(run, number)) for number in numbers]
+    refs += [claim.holder for claim in rt.store.get_many(map(NumberClaim.key_for, refs)).all(NumberClaim)]
+    for number in set(numbers) if has_ids else ():
+        refs += indexed_under(rt, run.workspace, fingerprints.of_number(number), run.list_id)
+    found = rt.store.get_many(map(Contact.key_for, refs))
+    return [contact for contact in found.all(Contact) if contact.phone_number in numbers]
 
 
 def _readings(rt: Runtime, campaign: Campaign, spelling: str) -> list[str]:

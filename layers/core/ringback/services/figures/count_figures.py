@@ -3,7 +3,7 @@
 from ringback.domain.basics.refs import SHARDS, RunRef
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.run import Run
-from ringback.domain.contacts.contact import SORT_PREFIX, Contact
+from ringback.domain.contacts.contact import Contact
 from ringback.domain.figures.figures import Figures
 from ringback.domain.figures.tally import Tally
 from ringback.domain.messages import RecountShard
@@ -21,7 +21,8 @@ def read_figures(rt: Runtime, campaign: Campaign, run: Run) -> Figures:
 
 def recount_run(rt: Runtime, campaign: Campaign) -> Campaign:
     ref, seen = campaign.ref(), campaign.run.model_copy(deep=True)
-    if seen.contents.count > _MOST_RECOUNTED_AT_ONCE:
+    figures = read_figures(rt, campaign, seen)
+    if max(figures.contacts(seen), figures["attempts"] / 3) > _MOST_RECOUNTED_AT_ONCE:
         rt.send(*(RecountShard(run=ref, shard=shard, forced=True) for shard in SHARDS))
         return campaign
     counts = dict(
@@ -52,9 +53,9 @@ def recount_shard(rt: Runtime, message: RecountShard) -> None:
 def _recount(rt: Runtime, ref: RunRef, shard: str) -> int:
     began_at = rt.now()
     tally = rt.store.get(Tally.key_for(ref, shard)) or Tally(run=ref, shard=shard)
-    total = tally.recount(rt.store.each(Contact, ref.partition(shard), SORT_PREFIX), began_at)
+    total = tally.recount(rt.store.each(Contact, ref.partition(shard)), began_at)
     try:
-        if total or tally.revision:
+        if total or tally.revision or tally.figures.counts:
             rt.store.save(tally)
     except Conflict:  # The shard is still changing.
         recount_later(rt, ref, shard)

@@ -17,7 +17,7 @@ from ringback.domain.figures.figures import Figures
 from ringback.domain.forecast import SAMPLE_SIZE, Assumptions, Crowd, Forecast, forecast
 from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.runtime import Runtime
-from ringback.services.checks.screen_contacts import screening_keys
+from ringback.services.checks.screen_contacts import read_for_screening
 from ringback.services.contacts.backlog import Backlog
 from ringback.services.figures.count_figures import read_figures
 
@@ -62,13 +62,12 @@ def _crowd(rt: Runtime, campaign: Campaign, figures: Figures) -> Crowd:
     statuses = figures.statuses(campaign.run)
     size = sum(statuses[status] for status in _UNFINISHED)
     refs = (size > SAMPLE_SIZE and _at_random(rt, campaign)) or _next_in_line(rt, campaign)
-    found = rt.store.get_many(screening_keys(campaign, refs))
+    found = read_for_screening(rt, campaign, refs)
+    contacts = filter(None, (found.get(Contact.key_for(ref)) for ref in refs))
     return Crowd(
         size=size,
-        sample=[contact for contact in found.all(Contact) if contact.status in _UNFINISHED],
-        do_not_call=frozenset(
-            ref.contact_id for ref in refs if found.get(DoNotCall.key_for(campaign.workspace, ref.contact_id))
-        ),
+        sample=[contact for contact in contacts if contact.status in _UNFINISHED],
+        do_not_call=frozenset(entry.contact_id for entry in found.all(DoNotCall)),
         histories={history.contact_id: history for history in found.all(CallHistory)},
     )
 

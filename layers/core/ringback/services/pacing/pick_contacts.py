@@ -1,15 +1,16 @@
 """Finds the next contacts that may be dialled, and puts aside those that may not."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 from ringback.domain.basics.refs import ContactRef
-from ringback.domain.calls.outcomes import WAITING, ContactStatus
+from ringback.domain.calls.outcomes import WAITING
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.checks.screening import Clear
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.lanes import Lane
 from ringback.domain.pacing.dial_plan import Candidate
-from ringback.services.checks.screen_contacts import hold_back, screen_found, screening_keys
+from ringback.services.checks.screen_contacts import hold_back, read_for_screening, screen_found
 from ringback.services.contacts.backlog import Backlog
 
 _SECONDS_PER_LANE = 0.7
@@ -25,6 +26,7 @@ class Picker:
     end: float
     skip: set[str]
     has_more_to_screen: bool = field(default=False, init=False)
+    _by_number: Counter[str] = field(default_factory=Counter, init=False)
 
     def pick(self, wanted: int) -> list[Candidate]:
         retries = self._pick_from(Lane.RETRY, wanted)
@@ -48,18 +50,25 @@ class Picker:
             limit = wanted - len(picked) + _READ_AHEAD
         return picked[:wanted]
 
+    def _in_line_before(self, contact: Contact) -> int:
+        """Those who share a number are spaced out here, where it costs no pace."""
+        if self.campaign.run.has_ids_since is None:
+            return 0
+        self._by_number[contact.phone_number] += 1
+        return self._by_number[contact.phone_number] - 1
+
     def _screen(self, refs: list[ContactRef]) -> list[Candidate]:
         rt = self.backlog.rt
-        found = rt.store.get_many(screening_keys(self.campaign, refs))
+        found = read_for_screening(rt, self.campaign, refs)
         cleared, refused = [], []
         for ref in refs:
             contact = found.get(Contact.key_for(ref))
             if contact is None or contact.status not in WAITING:
                 continue
             at = max(contact.due_at, self.start)
-            verdict = screen_found(found, contact, self.campaign, at)
+            verdict = screen_found(found, contact, self.campaign, at, self._in_line_before(contact))
             if isinstance(verdict, Clear):
-                is_first = contact.status is ContactStatus.PENDING
+                is_first = contact.waits_its_turn
                 cleared.append(
                     Candidate(ref.contact_id, contact.revision, is_first, contact.due_at, verdict.until)
                 )

@@ -1,0 +1,97 @@
+"""When one contact may be rung: the hours that bind them, their own times, and their place on the ladder."""
+
+from ringback.domain.calls.outcomes import WAITING, AttemptKind, ContactStatus, NextStep
+from ringback.domain.calls.attempt import Attempt
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.notice import Notice
+from ringback.domain.contacts.calling_hours import hours_for
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.hours.opening_hours import last_open_moment, next_opening
+
+OUT_OF_TIME = "call_until_reached"
+BEFORE_ITS_TIME = "call_from"
+
+
+def soonest_dial(contact: Contact, campaign: Campaign) -> tuple[float, str | None]:
+    """When and why, by the ladder as it is now and their own times. Hours and caps may put it later."""
+    due_at = _step_due_at(contact, campaign)
+    if contact.call_from is not None and contact.call_from > due_at:
+        return contact.call_from, BEFORE_ITS_TIME
+    return due_at, _usual_reason(contact)
+
+
+def replan(contact: Contact, campaign: Campaign, now: float) -> None:
+    """Works out afresh when a waiting contact is due, after its times or its campaign's settings changed."""
+    if contact.status not in WAITING:
+        return
+    if contact.attempts:
+        contact.attempts[-1].next_attempt_at = _step_due_at(contact, campaign)
+    plan_next_dial(contact, campaign)
+    keep_deadline(contact, campaign, now)
+
+
+def plan_next_dial(contact: Contact, campaign: Campaign) -> None:
+    contact.wait(*soonest_dial(contact, campaign))
+    contact.last_chance = last_chance(contact, campaign)
+
+
+def keep_deadline(contact: Contact, campaign: Campaign, now: float) -> None:
+    """Notes a waiting contact's last chance, or ends it now if its next attempt cannot come before then."""
+    if contact.status not in WAITING:
+        return
+    contact.last_chance, run = last_chance(contact, campaign), campaign.run_of(contact.run)
+    if not is_too_late(contact, campaign, max(contact.due_at, now)):
+        return
+    if run is None or run.started_at is None:  # No one is escalated from a draft. Its start looks again.
+        contact.last_chance = None
+    elif run.leftover_status:
+        contact.end(run.leftover_status, run.completion_reason)
+    else:
+        expire(contact, campaign, now)
+
+
+def last_chance(contact: Contact, campaign: Campaign) -> float | None:
+    """Their `call_until`, or the last closing of their hours before it."""
+    if contact.call_until is None:
+        return None
+    hours = hours_for(campaign.settings.config, contact.phone_number, contact.timezone)
+    return last_open_moment(hours or (), contact.call_until) or contact.call_until
+
+
+def is_too_late(contact: Contact, campaign: Campaign, at: float) -> bool:
+    chance = last_chance(contact, campaign)
+    return chance is not None and max(at, campaign.settings.start_at or 0) >= chance
+
+
+def expire(contact: Contact, campaign: Campaign, now: float) -> None:
+    contact.cut_short(ContactStatus.EXPIRED, OUT_OF_TIME)
+    if not contact.picked_up:
+        contact.notice = Notice.to(campaign.settings.config.escalation, now)
+
+
+def as_promised(contact: Contact, attempt: Attempt, campaign: Campaign) -> Attempt:
+    """The attempt without a next one that would fall after `end_at`. Its contact waits, as that can be moved."""
+    end_at = campaign.settings.end_at
+    if attempt.next_attempt_at is None or end_at is None:
+        return attempt
+    hours = hours_for(campaign.settings.config, contact.phone_number, contact.timezone)
+    opening = next_opening(hours or (), attempt.next_attempt_at)
+    if opening and opening.opens < end_at:
+        return attempt
+    return attempt.model_copy(update={"next_step": NextStep.STOPPED, "next_attempt_at": None})
+
+
+def _step_due_at(contact: Contact, campaign: Campaign) -> float:
+    if not contact.attempts:
+        return campaign.event.scheduled_at if campaign.event else 0
+    last, delays, step = contact.attempts[-1], campaign.policy.delays, contact.count(AttemptKind.RETRY)
+    if contact.status is ContactStatus.RETRY_SCHEDULED and last.ended_at is not None:
+        # With no step left, it is due at once, to be given up.
+        return last.ended_at + (delays[step] if step < len(delays) else 0)
+    return last.next_attempt_at or 0
+
+
+def _usual_reason(contact: Contact) -> str | None:
+    if contact.status is ContactStatus.CALLBACK_SCHEDULED:
+        return "callback_requested"
+    return contact.attempts[-1].outcome if contact.attempts else None

@@ -1,0 +1,1 @@
+"""Finding and cancelling a person in every campaign, and indexing what an earlier release stored."""

@@ -1,0 +1,31 @@
+"""Cancels one contact, or a person in every campaign. A dialer's claim is a write too, so one of them loses."""
+
+from ringback.domain.calls.outcomes import LIVE, WAITING
+from ringback.domain.contacts.contact import CANCELLED, Cancellation, Contact
+from ringback.services.basics.runtime import Runtime
+from ringback.services.people.find_people import Match
+
+
+def cancel_contact(rt: Runtime, match: Match, by: str, note: str | None) -> Contact:
+    return _cancel(rt, match, Cancellation(at=rt.now(), by=by, note=note))
+
+
+def cancel_all(rt: Runtime, matches: list[Match], by: str, note: str | None) -> int:
+    """Gives how many of them would otherwise have been rung."""
+    cancellation = Cancellation(at=rt.now(), by=by, note=note)
+    contacts = rt.system.parallel(lambda match: _cancel(rt, match, cancellation), matches)
+    own = [contact for contact in contacts if contact.cancellation == cancellation]
+    return sum(contact.status in LIVE or contact.reason == CANCELLED for contact in own)
+
+
+def _cancel(rt: Runtime, match: Match, cancellation: Cancellation) -> Contact:
+    campaign, seen = match
+    run = campaign.run_of(seen.run)
+
+    def cancel(contact: Contact) -> None:
+        if run and run.leftover_status and contact.status in WAITING:
+            contact.end(run.leftover_status, run.completion_reason)
+        if contact.status in WAITING | LIVE or not contact.picked_up or contact.notice:
+            contact.cancel(cancellation)
+
+    return rt.store.change(seen, cancel) or seen

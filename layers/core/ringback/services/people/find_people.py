@@ -1,0 +1,56 @@
+"""Finds a person's contacts and scheduled events throughout a workspace, by number or by external id."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ringback.domain.basics.refs import ContactRef, contact_id_of
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.people.pointer import Pointer
+from ringback.services.basics.runtime import Runtime
+from ringback.services.people.migrate import campaign_partitions, is_migrated, older_lists
+
+
+class Match(NamedTuple):
+    campaign: Campaign
+    contact: Contact
+
+
+def find_by_number(rt: Runtime, workspace: str, phone_number: str, *, ever: bool = False) -> list[Match]:
+    """Takes a number as the do-not-call list holds it. With `ever`, also those who were corrected away from it."""
+    unindexed = [] if is_migrated(rt) else list(_unindexed(rt, workspace, phone_number))
+    refs = indexed_under(rt, workspace, rt.fingerprints(workspace).of_number(phone_number))
+    matches = _load(rt, [*refs, *unindexed])
+    return [match for match in matches if ever or match.contact.listed_number == phone_number]
+
+
+def find_by_external_id(rt: Runtime, workspace: str, external_id: str) -> list[Match]:
+    return _load(rt, indexed_under(rt, workspace, rt.fingerprints(workspace).of_external_id(external_id)))
+
+
+def indexed_under(rt: Runtime, workspace: str, fingerprint: str, list_id: str = "") -> list[ContactRef]:
+    return [it.contact for it in rt.store.each(Pointer, Pointer.partition(workspace, fingerprint), list_id)]
+
+
+def _unindexed(rt: Runtime, workspace: str, phone_number: str) -> Iterator[ContactRef]:
+    """Where the number would be in each list that the migration may not have come to."""
+    contact_id = contact_id_of(workspace, phone_number)
+    for partition in campaign_partitions(rt, workspace):
+        for campaign in rt.store.each(Campaign, partition, Campaign.key_for(workspace, "").sort):
+            yield from (ContactRef(run, contact_id) for run, _ in older_lists(campaign))
+
+
+def _load(rt: Runtime, refs: Iterable[ContactRef]) -> list[Match]:
+    """The oldest campaign first. Lists that were replaced or deleted, and await their purge, are left out."""
+    found = rt.store.get_many(key for ref in refs for key in (Contact.key_for(ref), Campaign.key_of(ref.run)))
+    matches = []
+    for contact in found.all(Contact):
+        campaign = found.get(Campaign.key_of(contact.run))
+        if campaign and not campaign.is_deleted and campaign.holds_list(contact.run):
+            matches.append(Match(campaign, contact))
+    return sorted(matches, key=_age)
+
+
+def _age(match: Match) -> tuple[float, int, str]:
+    run = match.campaign.run_of(match.contact.run) or match.campaign.run
+    return match.campaign.created_at, run.number, match.contact.position

@@ -1,0 +1,115 @@
+"""Walks the lists of stored format 1 and indexes them. It can be killed, repeated or run twice at once."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from ringback.domain.access.keys import WORKSPACES, Workspace
+from ringback.domain.agents.agent import Agent
+from ringback.domain.basics.records import Record
+from ringback.domain.basics.refs import SHARDS, RunRef, workspace_key
+from ringback.domain.basics.times import DAY
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.scheduled_event import event_id_prefix, events_partition
+from ringback.domain.cohorts.cohort import STALL_SECONDS
+from ringback.domain.contacts.contact import SORT_PREFIX, Contact
+from ringback.domain.messages import Migrate
+from ringback.domain.people.migration import Migration
+from ringback.domain.people.pointer import pointers_to
+from ringback.services.basics.aws_ports import MAX_BATCH_KEYS, Conflict
+from ringback.services.basics.runtime import Runtime
+from ringback.services.basics.store import batches
+
+_JOB_SECONDS = 200
+_PAGE_CAMPAIGNS, _PAGE_CONTACTS = 100, 1000
+
+
+def is_migrated(rt: Runtime) -> bool:
+    """The first to ask, which is the sweeper if no user is sooner, sets the migration going."""
+
+    def look() -> bool | None:
+        migration, now = rt.store.get(Migration.only_key()), rt.now()
+        if migration is None and rt.store.insert(Migration(began_at=now, check_at=now + STALL_SECONDS)):
+            rt.send(Migrate())
+        return True if migration and migration.is_done else None
+
+    return bool(rt.remember("migrated", DAY, look))
+
+
+def migrate(rt: Runtime, _: Migrate) -> None:
+    migration, stop_at = rt.store.get(Migration.only_key()), rt.now() + _JOB_SECONDS
+    if migration is None:
+        return
+    # By then, no function of the release before can still be adding to a list.
+    settled_at = migration.began_at + STALL_SECONDS
+    with suppress(Conflict):  # Another job is ahead of this one.
+        while not migration.is_done:
+            is_early = bool(migration.lists) and rt.now() < settled_at
+            if is_early or rt.now() >= stop_at:
+                rt.send(Migrate(), not_before=settled_at)
+                return
+            migration.check_at = rt.now() + STALL_SECONDS
+            _take_step(rt, migration)
+            rt.store.save(migration)
+
+
+def campaign_partitions(rt: Runtime, workspace: str) -> list[str]:
+    first = Agent.key_for(workspace, "")
+    agents = rt.store.each(Agent, first.partition, first.sort)
+    events = (events_partition(workspace, event_id_prefix(agent.agent_id)) for agent in agents)
+    return [Campaign.key_for(workspace, "").partition, *events]
+
+
+def older_lists(campaign: Campaign) -> list[tuple[RunRef, str]]:
+    """Those that an earlier release began, each with its shards."""
+    lists = [(campaign.ref(run), SHARDS if run.importing else run.contents.shards) for run in campaign.runs]
+    if replacement := campaign.run.replacement:
+        lists.append((campaign.ref()._replace(list_id=replacement.list_id), SHARDS))
+    return [(run, shards) for run, shards in lists if shards and not run.hides_numbers]
+
+
+def _rows_for(rt: Runtime, contact: Contact) -> Sequence[Record]:
+    """Whatever this release keeps beside a contact, and the one before did not."""
+    return pointers_to(contact, rt.fingerprints(contact.run.workspace))
+
+
+def _take_step(rt: Runtime, migration: Migration) -> None:
+    if migration.workspaces is None:
+        others = [workspace.key.sort for workspace in rt.store.each(Workspace, WORKSPACES)]
+        migration.workspaces = [workspace_key(rt.settings.org_id, rt.settings.workspace_id), *others]
+    elif migration.lists:
+        _index_contacts(rt, migration)
+    elif migration.partitions:
+        _list_campaigns(rt, migration)
+    elif migration.workspaces:
+        migration.partitions = campaign_partitions(rt, migration.workspaces.pop(0))
+    else:
+        migration.check_at = None
+
+
+def _list_campaigns(rt: Runtime, migration: Migration) -> None:
+    prefix, after = Campaign.key_for("", "").sort, migration.campaign_cursor
+    campaigns, migration.campaign_cursor = rt.store.page(
+        Campaign, migration.partitions[0], prefix, after=after, limit=_PAGE_CAMPAIGNS
+    )
+    migration.lists = [it for campaign in campaigns for it in older_lists(campaign)]
+    if migration.campaign_cursor is None:
+        migration.partitions.pop(0)
+
+
+def _index_contacts(rt: Runtime, migration: Migration) -> None:
+    run, shards = migration.lists[0]
+    contacts, migration.contact_cursor = rt.store.page(
+        Contact, run.partition(shards[0]), SORT_PREFIX, after=migration.contact_cursor, limit=_PAGE_CONTACTS
+    )
+    rows = [row for contact in contacts for row in _rows_for(rt, contact)]
+    rt.system.parallel(lambda batch: _insert_missing(rt, batch), batches(rows, MAX_BATCH_KEYS))
+    if migration.contact_cursor is None:
+        migration.lists[:1] = [(run, shards[1:])] if shards[1:] else []
+
+
+def _insert_missing(rt: Runtime, rows: Sequence[Record]) -> None:
+    if missing := rt.store.missing(rows):
+        try:
+            rt.store.insert_all(missing)
+        except Conflict:
+            _insert_missing(rt, missing)
