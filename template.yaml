@@ -55,6 +55,11 @@ Parameters:
     Type: String
     Default: admin
     Description: The group whose members are admins of the first workspace.
+  AccountSize:
+    Type: String
+    Default: standard
+    AllowedValues: [standard, new]
+    Description: Choose new while the account allows only about 10 Lambda invocations at once, or 512 MB a function.
   BackgroundConcurrency:
     Type: Number
     Default: 5
@@ -89,6 +94,7 @@ Parameters:
     Description: The check each minute for missed deadlines. Disable it only to show that work goes on without it.
 
 Conditions:
+  IsNewAccount: !Equals [!Ref AccountSize, new]
   HasPublicUrl: !Not [!Equals [!Ref PublicUrl, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
   HasKmsKey: !Not [!Equals [!Ref KmsKeyArn, ""]]
@@ -585,7 +591,7 @@ Resources:
       Description: Serves the API and the console
       Handler: api.handler.handle
       Timeout: 29
-      MemorySize: 1024
+      MemorySize: !If [IsNewAccount, 512, 1024]
       Policies:
         - Version: "2012-10-17"
           Statement:
@@ -666,6 +672,9 @@ Resources:
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem]
               Resource: !GetAtt Table.Arn
             - Effect: Allow
+              Action: sqs:SendMessage
+              Resource: !GetAtt PaceQueue.Arn
+            - Effect: Allow
               Action: secretsmanager:GetSecretValue
               Resource: !Sub arn:${AWS::Partition}:secretsmanager:${AWS::Region}:${AWS::AccountId}:secret:ringback/${AWS::StackName}/credentials/*
 
@@ -676,7 +685,7 @@ Resources:
       Description: Releases a campaign's next few seconds of dials
       Handler: pacer.handler.handle
       Timeout: 30
-      MemorySize: 1769  # A whole core: at 500 a second, a turn screens thousands of contacts.
+      MemorySize: !If [IsNewAccount, 512, 1769]  # A whole core: at 500 a second, a turn screens thousands of contacts.
       RecursiveLoop: Allow  # It queues its own next turn.
       Policies:
         - Version: "2012-10-17"
@@ -709,7 +718,8 @@ Resources:
     Properties:
       FunctionName: !Ref PacerFunction
       EventSourceArn: !GetAtt PaceQueue.Arn
-      BatchSize: 1
+      BatchSize: !If [IsNewAccount, 10, 1]
+      ScalingConfig: !If [IsNewAccount, {MaximumConcurrency: 2}, !Ref AWS::NoValue]
       MaximumBatchingWindowInSeconds: 0
       FunctionResponseTypes: [ReportBatchItemFailures]
 
@@ -741,7 +751,8 @@ Resources:
     Properties:
       FunctionName: !Ref DialerFunction
       EventSourceArn: !GetAtt DialQueue.Arn
-      BatchSize: 1
+      BatchSize: !If [IsNewAccount, 10, 1]
+      ScalingConfig: !If [IsNewAccount, {MaximumConcurrency: 3}, !Ref AWS::NoValue]
       MaximumBatchingWindowInSeconds: 0
       FunctionResponseTypes: [ReportBatchItemFailures]
 
@@ -860,7 +871,7 @@ Resources:
       BatchSize: 10
       MaximumBatchingWindowInSeconds: 0
       FunctionResponseTypes: [ReportBatchItemFailures]
-      ScalingConfig: {MaximumConcurrency: !Ref BackgroundConcurrency}
+      ScalingConfig: {MaximumConcurrency: !If [IsNewAccount, 2, !Ref BackgroundConcurrency]}
 
   ImporterFunction:
     Type: AWS::Serverless::Function
@@ -869,7 +880,7 @@ Resources:
       Description: Imports lists, builds reports and runs other long jobs
       Handler: importer.handler.handle
       Timeout: 300
-      MemorySize: 1769
+      MemorySize: !If [IsNewAccount, 512, 1769]
       EphemeralStorage: {Size: 2048}  # The largest report, and the parts that it is merged from.
       RecursiveLoop: Allow  # It queues the rest of a long job.
       Policies:
@@ -914,7 +925,7 @@ Resources:
       BatchSize: 1
       MaximumBatchingWindowInSeconds: 0
       FunctionResponseTypes: [ReportBatchItemFailures]
-      ScalingConfig: {MaximumConcurrency: !Ref BackgroundConcurrency}
+      ScalingConfig: {MaximumConcurrency: !If [IsNewAccount, 2, !Ref BackgroundConcurrency]}
 
   SweeperFunction:
     Type: AWS::Serverless::Function
@@ -965,7 +976,7 @@ Resources:
       BatchSize: 10
       MaximumBatchingWindowInSeconds: 0
       FunctionResponseTypes: [ReportBatchItemFailures]
-      ScalingConfig: {MaximumConcurrency: !Ref BackgroundConcurrency}
+      ScalingConfig: {MaximumConcurrency: !If [IsNewAccount, 2, !Ref BackgroundConcurrency]}
 
   # ---- Logs, alarms and dashboard --------------------------------------------------------------------------
 

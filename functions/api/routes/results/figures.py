@@ -9,7 +9,7 @@ from ringback.domain.calls.outcomes import ContactStatus, Outcome
 from ringback.domain.campaigns.campaign import CampaignStatus
 from ringback.domain.campaigns.run import CompletionReason
 from ringback.domain.figures.figures import Figures
-from ringback.domain.pacing.pacer_state import Holdup
+from ringback.domain.pacing.holdup import Holdup
 from ringback.services.figures.count_figures import read_figures, recount_run
 from ringback.services.figures.read_activity import read_activity
 

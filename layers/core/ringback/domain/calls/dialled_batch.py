@@ -1,4 +1,4 @@
-"""Whom a batch was to dial, and the carrier's ids for them. It is read only if a call goes silent."""
+"""Whom a batch was to dial, and how it went. The carrier's ids are read only if a call goes silent."""
 
 from typing import ClassVar
 
@@ -21,6 +21,9 @@ class DialledBatch(Record):
     batch_id: str
     contact_ids: list[str] = []  # Saved before the dials, since the dialer may not live to save the rest.
     call_ids: dict[str, str | None] = {}  # By contact, of the dials that the carrier took.
+    # For the pacer: when the dialer was ready, and how many dials were lost to each cause.
+    ready_at: float = 0
+    setbacks: dict[str, int] = {}
 
     @staticmethod
     def key_for(workspace: str, batch_id: str) -> Key["DialledBatch"]:

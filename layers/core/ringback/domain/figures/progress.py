@@ -11,9 +11,11 @@ from ringback.domain.campaigns.campaign_settings import ConnectionShare
 from ringback.domain.connections.connection import Connection
 from ringback.domain.figures.figures import Figures
 from ringback.domain.hours.opening_hours import next_opening, openings
-from ringback.domain.pacing.pacer_state import Holdup, PacerState
+from ringback.domain.pacing.holdup import Holdup
+from ringback.domain.pacing.pacer_state import PacerState
 
 _MOST_OPENINGS = 400
+_FIRST_TURN_SECONDS = 20
 
 _WHEN_PAUSED = {
     PauseReason.DAY_ENDED: "Resume it to go on, or set campaign_mode to multi_day.",
@@ -27,6 +29,17 @@ _FIXED_WORDS = {
     Holdup.IMPORTING: "Contacts are still being imported. They are dialled as they come.",
     Holdup.EARLIER_RUN: "Calls of the run before are still on. Dialling begins once they have ended.",
     Holdup.FUNDS: "The wallet cannot pay for another attempt. Top it up.",
+    Holdup.SCREENING: "Many contacts in a row may not be rung now. Dialling goes on once they are put aside.",
+    Holdup.QUEUES_LATE: "Dials reach the dialer too late for their moment, and are planned again. "
+    "If this lasts, look at the age of the dial queue's messages, and at Lambda's throttles.",
+    Holdup.FUNCTIONS_THROTTLED: "The campaign's messages are not being taken up, most likely because Lambda "
+    "is throttling. Raise the account's limit on concurrent executions, or deploy with AccountSize=new.",
+    Holdup.REQUESTS_SLOW: "Dials miss their moment because requests to DynamoDB or connections to the "
+    "carrier are slow. Look at the table's throttles.",
+    Holdup.CARRIER_THROTTLING: "The carrier is turning dials away as too many. They go again later. "
+    "Lower the connection's max_calls_per_second to what the carrier allows.",
+    Holdup.CARRIER_UNREACHABLE: "The carrier cannot be reached. Dials go again later.",
+    Holdup.REGISTRY_SLOW: "The registry at scrub_url is slow or silent, and no dial goes without its answer.",
 }
 
 
@@ -76,6 +89,9 @@ class Situation:
         due_at = pacer.next_dial_at if pacer and (pacer.next_dial_at or 0) > now else None
         if self._count(WAITING) and self._opens(now) != now:
             return Holdup.OUTSIDE_WINDOW, self._opens(due_at or now)
+        is_overdue = pacer.is_overdue(now) if pacer else now - campaign.updated_at > _FIRST_TURN_SECONDS
+        if is_overdue and not due_at and self._count(WAITING):
+            return Holdup.FUNCTIONS_THROTTLED, None
         holdup = pacer.holdup if pacer else None
         if holdup in (Holdup.START_TIME, Holdup.OUTSIDE_WINDOW, Holdup.NOTHING_DUE):
             return Holdup.NOTHING_DUE if due_at or not self._count(WAITING) else None, due_at

@@ -7,7 +7,8 @@ from typing import ClassVar, NamedTuple
 
 from pydantic import field_serializer, field_validator
 
-from ringback.domain.basics.records import Key, Record
+from ringback.domain.basics.records import Key, Part, Record
+from ringback.domain.basics.refs import RunRef
 
 _MICROS = 1_000_000
 # Or rounding would make a campaign at the very rate collide with itself.
@@ -21,12 +22,26 @@ class Booking(NamedTuple):
     dial_at: float
 
 
+class Sharer(Part):
+    """A run that has lately used the connection, or waits to."""
+
+    run: RunRef
+    rate: float  # What it would dial at.
+    # It plans dials from `notice` to `reach` seconds ahead, and none before `not_before`.
+    notice: float
+    reach: float
+    not_before: float
+    back_at: float | None = None  # While it has a place in the queue, when its turn should come.
+    until: float = 0
+
+
 class Meter(Record):
     kind: ClassVar[str] = "meter"
 
     workspace: str
     connection_id: str
     booked: list[int] = []  # Microseconds, ascending; stored as gaps, which compress to almost nothing.
+    sharers: list[Sharer] = []  # In the order of the queue.
 
     @staticmethod
     def key_for(workspace: str, connection_id: str) -> Key["Meter"]:

@@ -15,15 +15,12 @@ from ringback.domain.pacing.connection_meter import Meter
 SLIP = 0.15
 TOLERANCE = 0.7
 
-# How soon a plan's first dial may be. After missed dials these are tried in turn: sooner, in case time
-# is passing in leaps, then later, in case dialers are slow to start.
+# How soon a plan's first dial may be while nothing is known of the queue, and the dialer may be cold.
 SOONEST = 1.0
-SOONEST_BY_MISSES = (SOONEST, 0.1, 3.0)
 # A turn plans up to `HORIZON` seconds ahead, and the next begins `LEAD` before that runs out.
+# Both grow by how late the queues are.
 HORIZON = 8.0
 LEAD = 3.0
-# How far ahead a campaign may queue behind others on a busy connection.
-_LONGEST_QUEUE = 600.0
 # No dial goes out on a look at the campaign, or at the do-not-call list, that is older than this.
 FRESH = 1.9
 
@@ -79,7 +76,7 @@ class Plan:
     cursor: float  # The earliest moment for the dial after these.
     rotation: Rotation
     bookings: dict[str, int] = field(default_factory=dict)  # On the meters, by contact.
-    held_by_connection: bool = False
+    held_by: set[str] = field(default_factory=set)  # The connections that were too busy for a dial.
 
 
 def fastest_rate(lines: Sequence[Line]) -> float:
@@ -103,7 +100,6 @@ def plan_dials(
     meters = {
         line.connection_id: line.meter.model_copy(update={"booked": line.meter.booked[:]}) for line in lines
     }
-    turn_seconds = end - start
     plan = Plan([], start, rotation.model_copy(deep=True))
     while len(plan.slots) < limit and (queue := _next_queue(queues, plan.cursor)):
         candidate, line = queue.popleft(), plan.rotation.next_line(lines)
@@ -112,12 +108,7 @@ def plan_dials(
             break
         booking, at = meters[line.connection_id].first_free(wanted, line.rate)
         if at - wanted > SLIP:
-            plan.held_by_connection = True
-            if not plan.slots and at - wanted > _LONGEST_QUEUE:
-                plan.cursor = at - _LONGEST_QUEUE / 2
-                break
-            if not plan.slots:  # Take a whole turn behind the others, so that none starves.
-                end = max(end, at + turn_seconds)
+            plan.held_by.add(line.connection_id)
         if at >= end + SLIP:
             break
         if at < candidate.not_after:

@@ -1,7 +1,5 @@
 """What a run's pacer remembers between turns. Saving it is the fence: of two pacers, one save wins."""
 
-from collections.abc import Iterable
-from enum import StrEnum
 from typing import ClassVar
 
 from pydantic import Field
@@ -10,27 +8,16 @@ from ringback.domain.basics.records import Key, Record
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.basics.times import DAY
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.pacing.dial_plan import FRESH, SOONEST_BY_MISSES, TOLERANCE, Candidate, Plan, Rotation
+from ringback.domain.pacing.dial_plan import FRESH, SOONEST, TOLERANCE, Plan, Rotation
+from ringback.domain.pacing.holdup import Holdup
+from ringback.domain.pacing.lateness import DialWatch, Lateness
 
 STALL_SECONDS = 30
+_OVERDUE_SECONDS = 15
+# From a dialer having its batch to its first dial.
+_READY_SECONDS = 0.15
 # Allows for the clocks of two functions disagreeing.
 _SKEW_SECONDS = 0.3
-
-
-class Holdup(StrEnum):
-    """What holds dialling back just now."""
-
-    NOT_STARTED = "not_started"
-    START_TIME = "start_time"
-    PAUSED = "paused"
-    OUTSIDE_WINDOW = "outside_window"
-    NOTHING_DUE = "nothing_due"
-    IMPORTING = "importing"
-    EARLIER_RUN = "earlier_run_finishing"
-    CONCURRENCY_LIMIT = "concurrency_limit"
-    CONNECTION_RATE = "connection_rate"
-    CONNECTION_RESTING = "connection_resting"
-    FUNDS = "funds"
 
 
 class PacerState(Record):
@@ -43,7 +30,10 @@ class PacerState(Record):
     cursor: float = 0
     # How long dials take to get ready. The next turn begins that much sooner, and plans that much further.
     planning_seconds: float = 0
-    misses: int = 0  # Turns in a row that found a released contact still waiting.
+    misses: int = 0  # Only format 1 used it.
+    ticks: Lateness = Field(default_factory=Lateness)
+    dials: DialWatch = Field(default_factory=DialWatch)
+    queued_on: list[str] = []  # The connections in whose queues it has a place.
     rotation: Rotation = Field(default_factory=Rotation)
     # Contacts in the dial queue, with the moment after which their dial can no longer go out.
     released: dict[str, float] = {}
@@ -59,10 +49,6 @@ class PacerState(Record):
     wake_at: float | None = None
     awake_since: float | None = None
     emptied_at: float | None = None
-
-    # Of this turn alone.
-    lapsed: set[str] = Field(default_factory=set, exclude=True)
-    overslept: bool = Field(default=False, exclude=True)
 
     @staticmethod
     def key_for(run: RunRef) -> Key["PacerState"]:
@@ -89,8 +75,6 @@ class PacerState(Record):
         """`now` is a time after the campaign was read, and before any contact is."""
         self.turn, self.shards, self.wakes = self.turn + 1, shards, campaign.wakes
         self.holdup = self.next_dial_at = None
-        self.overslept = self.is_stalled(now)
-        self.lapsed = {contact_id for contact_id, until in self.released.items() if until <= now}
         self.released = {contact_id: until for contact_id, until in self.released.items() if until > now}
         if not campaign.is_dialling(self.run, self.epoch):
             # What was released is void, but for dials whose dialer has already looked.
@@ -98,14 +82,20 @@ class PacerState(Record):
             self.released = {contact_id: min(until, void_at) for contact_id, until in self.released.items()}
             self.cursor = min(self.cursor, void_at + 1 / campaign.settings.config.attempts_per_second)
             self.epoch, self.first_dial_at, self.day_ends_at = campaign.epoch, None, None
+            self.dials.sent, self.dials.setbacks = [], []
 
-    def soonest(self, candidates: Iterable[Candidate]) -> float:
-        """How many seconds from now this turn's first dial may be."""
-        missed = any(candidate.contact_id in self.lapsed for candidate in candidates)
-        self.misses = self.misses + 1 if missed else 0
-        if self.overslept:
-            return min(SOONEST_BY_MISSES)
-        return SOONEST_BY_MISSES[self.misses % len(SOONEST_BY_MISSES)]
+    def notice(self, now: float) -> float:
+        """How many seconds from now a dial may be at the soonest: what its batch needs to reach a dialer."""
+        lateness = self.dials.lateness
+        return max(lateness.usual + _READY_SECONDS, SOONEST if lateness.is_stale(now) else 0)
+
+    @property
+    def slack(self) -> float:
+        """How much sooner than in fair weather a turn must be asked for, and so how much further it plans."""
+        return self.ticks.usual + self.planning_seconds + self.dials.lateness.usual
+
+    def is_overdue(self, now: float) -> bool:
+        return self.wake_at is not None and self.wake_at + self.ticks.usual + _OVERDUE_SECONDS <= now
 
     def release(self, plan: Plan) -> None:
         self.cursor, self.rotation = plan.cursor, plan.rotation

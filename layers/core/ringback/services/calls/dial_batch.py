@@ -1,8 +1,11 @@
 """Dials one batch, each contact at its own moment and in parallel."""
 
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
 from ringback.domain.basics.refs import ContactRef
 from ringback.domain.calls.dialled_batch import DialledBatch
-from ringback.domain.calls.telephony import Placement
+from ringback.domain.calls.telephony import Fault, Placement, Refused
 from ringback.domain.campaigns.agent_and_connections import AgentAndConnections
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.checks.screening import Clear, Suppress, Wait
@@ -10,10 +13,14 @@ from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import DialBatch
 from ringback.domain.pacing.circuit_breaker import Health
 from ringback.domain.pacing.dial_plan import FRESH, TOLERANCE, Slot
+from ringback.domain.pacing.holdup import Holdup
+from ringback.domain.pacing.lateness import OUTAGE_SECONDS
 from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.aws_ports import Unavailable
 from ringback.services.basics.logs import about, logger
+from ringback.services.basics.outbound_ports import Carrier
 from ringback.services.basics.runtime import Runtime
+from ringback.services.basics.store import Found
 from ringback.services.calls.follow_up_dials import FollowUp
 from ringback.services.calls.place_dial import Dial
 from ringback.services.checks.screen_contacts import hold_back, screen_found, screening_keys
@@ -21,11 +28,15 @@ from ringback.services.checks.scrub_number import ALLOWED_FOR_SECONDS, scrub_num
 
 _READ_AHEAD_SECONDS = 0.15
 _REMEMBER_SECONDS = 5
+# A batch that was sent early for a queue that is no longer late would outlast the function's timeout.
+_LONGEST_WAIT_SECONDS = 18
+_TURNED_AWAY = {Fault.THROTTLED: Holdup.CARRIER_THROTTLING, Fault.UNREACHABLE: Holdup.CARRIER_UNREACHABLE}
 
 
 def dial_batch(rt: Runtime, batch: DialBatch) -> None:
     """A dial that misses its moment is dropped. Its contact is still due, and the pacer releases it again."""
-    agent_and_connections = rt.now() < batch.slots[-1].at + TOLERANCE and _agent_and_connections(rt, batch)
+    is_of_interest = rt.now() < batch.slots[-1].at + OUTAGE_SECONDS  # The pacer learns from a late one.
+    agent_and_connections = is_of_interest and _agent_and_connections(rt, batch)
     dialled = _dial_all(rt, batch, agent_and_connections) if agent_and_connections else 0
     rt.metrics.count("Dials", dialled)
     rt.metrics.count("DialsMissed", len(batch.slots) - dialled)
@@ -47,18 +58,17 @@ def _agent_and_connections(rt: Runtime, batch: DialBatch) -> AgentAndConnections
 
 def _dial_all(rt: Runtime, batch: DialBatch, agent_and_connections: AgentAndConnections) -> int:
     """Gives how many went to the carrier."""
-    agent, connections = agent_and_connections.agent, agent_and_connections.connections
+    connections = agent_and_connections.connections
     slots = [slot for slot in batch.slots if slot.connection_id in connections]
-    if agent is None or not slots:
+    if not slots:
         return 0
     carriers = {
         name: rt.carrier(connections[name]) for name in sorted({slot.connection_id for slot in slots})
     }
     refs = [ContactRef(batch.run, slot.contact_id) for slot in slots]
-    dialled_batch = DialledBatch(
-        run=batch.run, batch_id=batch.batch_id, contact_ids=[ref.contact_id for ref in refs]
-    )
-    rt.store.insert(dialled_batch)  # A repeat of the batch finds it there.
+    dialled_batch = _note_arrival(rt, batch, slots)
+    if not slots[0].at - _LONGEST_WAIT_SECONDS < rt.now() < slots[-1].at + TOLERANCE:
+        return 0
     scrubbed = _scrub(rt, agent_and_connections.campaign, refs)
 
     rt.sleep_until(slots[0].at - _READ_AHEAD_SECONDS)
@@ -74,37 +84,82 @@ def _dial_all(rt: Runtime, batch: DialBatch, agent_and_connections: AgentAndConn
         return 0
     resting = health.resting(batch.epoch, rt.now()) if health else set()
 
-    def dial(slot: Slot) -> Placement | None:
-        contact = found.get(Contact.key_for(ContactRef(batch.run, slot.contact_id)))
-        if contact is None or contact.revision != slot.revision or slot.connection_id in resting:
-            return None
+    follow_up = FollowUp(rt, dialled_batch, campaign, health)
+    setup = replace(agent_and_connections, campaign=campaign)
+    dialer = _Dialer(rt, batch, setup, carriers, found, fresh_until, scrubbed, follow_up)
+    rt.system.parallel(dialer.dial, [slot for slot in slots if slot.connection_id not in resting])
+    follow_up.close()
+    if dialer.setbacks:
+        rt.store.update(dialled_batch.key, lambda stored: stored.setbacks.update(Counter(dialer.setbacks)))
+    return len(follow_up.placements)
+
+
+@dataclass(slots=True)
+class _Dialer:
+    rt: Runtime
+    batch: DialBatch
+    setup: AgentAndConnections
+    carriers: dict[str, Carrier]
+    found: Found
+    fresh_until: float
+    scrubbed: dict[str, Wait | Suppress | None]
+    follow_up: FollowUp
+    setbacks: list[Holdup] = field(default_factory=list)
+
+    def dial(self, slot: Slot) -> None:
+        """Runs on the dial's own thread."""
+        ref = ContactRef(self.batch.run, slot.contact_id)
+        contact = self.found.get(Contact.key_for(ref))
+        try:
+            if contact and contact.revision == slot.revision:
+                self._dial(slot, contact, self.setup)
+        except Unavailable:  # The others' call ids must still be kept; the sweeper sees to this one.
+            logger.exception("dial interrupted", extra=about(ref))
+
+    def _dial(self, slot: Slot, contact: Contact, setup: AgentAndConnections) -> None:
+        rt, campaign, agent = self.rt, setup.campaign, setup.agent
+        if agent is None:
+            return
         rt.sleep_until(slot.at)
-        verdict = scrubbed.get(slot.contact_id) or screen_found(
-            found, contact, campaign, max(rt.now(), slot.at)
-        )
+        refusal = self.scrubbed.get(slot.contact_id)
+        verdict = refusal or screen_found(self.found, contact, campaign, max(rt.now(), slot.at))
         if not isinstance(verdict, Clear):
+            self.setbacks += [Holdup.REGISTRY_SLOW] if isinstance(refusal, Wait) else []
             hold_back(rt, contact, campaign, verdict)
-            return None
-        route = connections[slot.connection_id], carriers[slot.connection_id]
-        cleared = Dial(rt, batch, slot, campaign, agent, *route, min(fresh_until, verdict.until))
+            return
+        route = setup.connections[slot.connection_id], self.carriers[slot.connection_id]
+        cleared = Dial(rt, self.batch, slot, campaign, agent, *route, min(self.fresh_until, verdict.until))
         if cleared.is_on_time:
-            return cleared.place(contact)
-        if slot.contact_id in scrubbed:
+            self._note(slot, cleared.place(contact))
+            return
+        was_scrubbed = slot.contact_id in self.scrubbed
+        if self.follow_up.dialled_batch.ready_at < slot.at + TOLERANCE:  # Or it is put down to the queue.
+            self.setbacks.append(Holdup.REGISTRY_SLOW if was_scrubbed else Holdup.REQUESTS_SLOW)
+        if was_scrubbed:
             contact.scrubbed_until = rt.now() + ALLOWED_FOR_SECONDS
             hold_back(rt, contact, campaign, Wait(contact.due_at, "registry_slow"))
-        return None
 
-    def dial_alone(slot: Slot) -> None:
-        try:
-            if placement := dial(slot):
-                follow_up.note(slot, placement)
-        except Unavailable:  # The others' call ids must still be kept; the sweeper sees to this one.
-            logger.exception("dial interrupted", extra=about(ContactRef(batch.run, slot.contact_id)))
+    def _note(self, slot: Slot, placement: Placement | None) -> None:
+        if placement is None:
+            self.setbacks.append(Holdup.REQUESTS_SLOW)
+            return
+        if isinstance(placement, Refused) and placement.fault in _TURNED_AWAY:
+            self.setbacks.append(_TURNED_AWAY[placement.fault])
+        self.follow_up.note(slot, placement)
 
-    follow_up = FollowUp(rt, dialled_batch, campaign, health)
-    rt.system.parallel(dial_alone, slots)
-    follow_up.close()
-    return len(follow_up.placements)
+
+def _note_arrival(rt: Runtime, batch: DialBatch, slots: list[Slot]) -> DialledBatch:
+    now = rt.now()
+    missed = sum(slot.at + TOLERANCE <= now for slot in slots)
+    dialled_batch = DialledBatch(
+        run=batch.run,
+        batch_id=batch.batch_id,
+        contact_ids=[slot.contact_id for slot in slots],
+        ready_at=now,
+        setbacks={Holdup.QUEUES_LATE: missed} if missed else {},
+    )
+    rt.store.insert(dialled_batch)  # A repeat of the batch finds it there.
+    return dialled_batch
 
 
 def _scrub(rt: Runtime, campaign: Campaign, refs: list[ContactRef]) -> dict[str, Wait | Suppress | None]:

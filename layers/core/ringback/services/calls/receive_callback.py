@@ -16,6 +16,7 @@ from ringback.services.basics.outbound_ports import Carrier
 from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.record_facts import record_fact, record_report
 from ringback.services.checks.opt_out import opt_out
+from ringback.services.pacing.hasten_pacer import offer_free_slot
 
 _HANG_UP = Speech()
 
@@ -34,7 +35,10 @@ def receive_callback(
         if hook is Hook.KEYS:
             _record_key(rt, contact, attempt, campaign, report)
         else:
+            was_on = attempt.ended_at is None
             contact = record_report(rt, contact, attempt, report, campaign)
+            if was_on and attempt.ended_at and campaign.settings.config.concurrency_limit:
+                offer_free_slot(rt, contact.run)
         if hook is Hook.ANSWER and (attempt := contact.attempt(ref.number, token)):
             speech = _greeting(rt, contact, attempt, _agent(rt, campaign, attempt))
     return carrier.render(speech) if hook in (Hook.ANSWER, Hook.KEYS) else None

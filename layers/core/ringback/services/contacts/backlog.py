@@ -10,6 +10,7 @@ from ringback.domain.contacts.contact import SORT_PREFIX, Contact
 from ringback.domain.contacts.lanes import Lane, time_of
 from ringback.services.basics.runtime import Runtime
 
+_MOST_LISTED = 500
 _CALL_LANES = (Lane.LIVE.until(None)[0], Lane.OVER.until(None)[1])
 
 
@@ -41,6 +42,13 @@ class Backlog:
         return sum(
             self.rt.system.parallel(lambda s: store.count_lane(self.run.partition(s), bounds), self.shards)
         )
+
+    def count_live_or(self, released: Collection[str], limit: int) -> int:
+        """No fewer than the contacts that are live or released, as far as `limit`."""
+        if limit > _MOST_LISTED:  # Then it hardly matters that one who was just dialled counts twice.
+            return self.count_live() + len(released)
+        places = self._places(Lane.LIVE.until(None), dict.fromkeys(self.shards, limit))
+        return len({*released, *(sort.removeprefix(SORT_PREFIX) for _, sort in places)})
 
     def has_calls(self) -> bool:
         return bool(self._places(_CALL_LANES, dict.fromkeys(self.shards, 1)))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ringback.domain.calls.dialled_batch import DialledBatch
 from ringback.domain.campaigns.campaign import Campaign, CampaignStatus, PauseReason
 from ringback.domain.campaigns.run import Run
 from ringback.domain.checks.call_history import CapsInUse
@@ -12,23 +13,26 @@ from ringback.domain.hours.opening_hours import next_opening
 from ringback.domain.messages import DialBatch, Tick
 from ringback.domain.pacing.circuit_breaker import Health
 from ringback.domain.pacing.dial_plan import HORIZON, LEAD
-from ringback.domain.pacing.pacer_state import STALL_SECONDS, Holdup, PacerState
+from ringback.domain.pacing.holdup import Holdup
+from ringback.domain.pacing.lateness import SentBatch
+from ringback.domain.pacing.pacer_state import STALL_SECONDS, PacerState
 from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
 from ringback.services.checks.scrub_number import scrub_seconds
 from ringback.services.contacts.backlog import Backlog
+from ringback.services.pacing.book_lines import leave_line
 from ringback.services.pacing.end_run import drain, finish
 from ringback.services.pacing.pause_itself import pause_itself
 from ringback.services.pacing.release_dials import Release
 from ringback.services.pacing.wake_pacer import wake_pacer
 
-_POLL_SECONDS = 2
+_POLL_SECONDS, _SLOTS_POLL_SECONDS = 2, 1
 # While it only waits for calls to end, the stream tells it when one does; this is in case the stream lags.
 _CALLS_POLL_SECONDS = 20
-# A batch reaches its dialer this long before its first dial, less up to a second of rounding.
-# After a lull, the dialer may have to start cold.
-_HEAD_START_SECONDS, _COLD_HEAD_START_SECONDS = 1.8, 5
+# A batch reaches its dialer this long before its first dial, besides the queue's usual lateness
+# and less up to a second of rounding. After a lull, the dialer may have to start cold.
+_HEAD_START_SECONDS, _COLD_HEAD_START_SECONDS = 1.7, 5
 
 
 class Next(NamedTuple):
@@ -50,11 +54,14 @@ def pace_run(rt: Runtime, tick: Tick) -> None:
         rt.store.change(pacer, lambda pacer: pacer.end_turn(None, is_busy=False, now=began_at))
         return
 
+    _learn_lateness(rt, pacer, tick, began_at)
     pacer.begin_turn(campaign, run.contents.shards, rt.now())
     head_start = _HEAD_START_SECONDS if pacer.released else _COLD_HEAD_START_SECONDS
-    head_start += scrub_seconds(campaign)
+    head_start += pacer.dials.lateness.usual + scrub_seconds(campaign)
     turn = _Turn(rt, campaign, run, pacer, Backlog(rt, ref, pacer.shards), found)
     wake_at, is_busy = turn.take()
+    sends = [(batch, rt.delay_until(batch.slots[0].at - head_start)) for batch in turn.batches]
+    pacer.dials.follow([SentBatch(it.batch_id, rt.now() + delay, it.slots[-1].at) for it, delay in sends])
     pacer.end_turn(wake_at, is_busy=is_busy, now=began_at)
     try:
         rt.store.save(pacer)
@@ -63,10 +70,19 @@ def pace_run(rt: Runtime, tick: Tick) -> None:
             rt.send(Tick(run=ref, turn=pacer.turn), not_before=rt.now() + 1)
         return
     try:
-        rt.queues.send([(batch, rt.delay_until(batch.slots[0].at - head_start)) for batch in turn.batches])
+        rt.queues.send(sends)
     finally:
         if wake_at is not None:
             wake_pacer(rt, ref, pacer.turn, wake_at)
+
+
+def _learn_lateness(rt: Runtime, pacer: PacerState, tick: Tick, now: float) -> None:
+    # A tick that comes well before its time is someone else's news.
+    if tick.turn == pacer.turn and pacer.wake_at and now > pacer.wake_at - 1:
+        pacer.ticks.note(now - pacer.wake_at, now)
+    keys = {it: DialledBatch.key_for(pacer.run.workspace, it.batch_id) for it in pacer.dials.over(now)}
+    found = rt.store.get_many(keys.values())
+    pacer.dials.learn({batch: found.get(key) for batch, key in keys.items()}, now)
 
 
 @dataclass(slots=True)
@@ -80,6 +96,14 @@ class _Turn:
     batches: list[DialBatch] = field(default_factory=list)
 
     def take(self) -> Next:
+        pacer = self.pacer
+        was_queued_on, pacer.queued_on = pacer.queued_on, []
+        following = self._work()
+        for connection_id in sorted({*was_queued_on} - {*pacer.queued_on}):
+            leave_line(self.rt, pacer.run, connection_id)
+        return following
+
+    def _work(self) -> Next:
         if self.run.leftover_status:
             has_calls = self.backlog.has_calls()
             if drain(self.backlog, self.run.leftover_status, self.run.completion_reason):
@@ -93,11 +117,18 @@ class _Turn:
             self.campaign, self.batches = release.campaign, release.batches
             if release.has_more_to_screen:
                 return self._soon(0)
-        if self.pacer.released:
-            self.pacer.emptied_at = None
-            next_turn_at = self.pacer.cursor - LEAD - self.pacer.planning_seconds
-            return self._soon(max(next_turn_at - self.rt.now(), _POLL_SECONDS))
-        return self._with_nothing_released()
+            if release.back_at:
+                return self._while_dialling(min(release.back_at, self.campaign.settings.end_at or math.inf))
+        return self._while_dialling() if self.pacer.released else self._with_nothing_released()
+
+    def _while_dialling(self, not_before: float = 0) -> Next:
+        pacer, now = self.pacer, self.rt.now()
+        pacer.emptied_at, is_short_of_slots = None, pacer.holdup is Holdup.CONCURRENCY_LIMIT
+        pacer.holdup = pacer.dials.holdup(now) or pacer.holdup
+        next_turn_at = max(pacer.cursor - LEAD - pacer.slack, not_before)
+        return self._soon(
+            max(next_turn_at - now, _SLOTS_POLL_SECONDS if is_short_of_slots else _POLL_SECONDS)
+        )
 
     def _with_nothing_released(self) -> Next:
         has_calls = self.backlog.has_calls()
@@ -138,9 +169,9 @@ class _Turn:
         due_at = max(due_at, now)
         opening = next_opening(self.campaign.shared_hours, due_at)
         pacer.next_dial_at = opening.opens if opening else due_at
-        if pacer.next_dial_at > now + HORIZON:
+        if pacer.next_dial_at > now + HORIZON + pacer.slack:
             pacer.holdup = Holdup.OUTSIDE_WINDOW if pacer.next_dial_at > due_at else Holdup.NOTHING_DUE
-        return [max(pacer.next_dial_at, pacer.cursor) - HORIZON + LEAD, pacer.day_ends_at]
+        return [max(pacer.next_dial_at, pacer.cursor) - HORIZON + LEAD - pacer.slack, pacer.day_ends_at]
 
     def _soon(self, seconds: float = _POLL_SECONDS) -> Next:
         return Next(self.rt.now() + seconds, is_busy=True)

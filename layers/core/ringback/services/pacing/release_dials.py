@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import partial
 
 from ringback.domain.basics.refs import ContactRef
 from ringback.domain.basics.times import HOUR
@@ -17,23 +16,24 @@ from ringback.domain.hours.opening_hours import next_opening
 from ringback.domain.messages import DialBatch
 from ringback.domain.pacing.circuit_breaker import Health
 from ringback.domain.pacing.connection_meter import Meter
-from ringback.domain.pacing.dial_plan import HORIZON, Candidate, Line, Plan, Slot, fastest_rate, plan_dials
-from ringback.domain.pacing.pacer_state import Holdup, PacerState
+from ringback.domain.pacing.dial_plan import HORIZON, Candidate, Line, Plan, Slot, fastest_rate
+from ringback.domain.pacing.holdup import Holdup
+from ringback.domain.pacing.pacer_state import PacerState
 from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
 from ringback.services.checks.hold_funds import hold_funds
 from ringback.services.checks.scrub_number import scrub_seconds
 from ringback.services.contacts.backlog import Backlog
+from ringback.services.pacing.book_lines import Booking
 from ringback.services.pacing.pause_itself import pause_if_carriers_fail, pause_itself
 from ringback.services.pacing.pick_contacts import Picker
 
 # One dialer takes a batch: few enough to dial at once, and close enough that one look at the campaign serves.
 _BATCH_DIALS = 25
 _BATCH_SECONDS = 1.0
-# No booking further back than the slowest rate's interval can be in the way.
-_METER_MEMORY_SECONDS = 11
-_PLANS_PER_TURN = 4
+# The pacer's record names each, and must stay well within the size of an item.
+_MOST_RELEASED = 15_000
 
 
 @dataclass(slots=True)
@@ -45,14 +45,14 @@ class Release:
     found: Found
     batches: list[DialBatch] = field(default_factory=list)
     has_more_to_screen: bool = False
+    back_at: float | None = None  # When its turn should come, if it waits in a connection's queue.
 
     def run(self) -> None:
         """Fills `batches`, which must not be sent until the pacer has been saved."""
         now, pacer = self.rt.now(), self.pacer
         opening = next_opening(self.campaign.shared_hours, max(pacer.cursor, now))
         start = opening.opens if opening else math.inf
-        horizon = now + HORIZON + pacer.planning_seconds
-        end = min(horizon, self._day_ends_at(), opening.closes if opening else math.inf)
+        end = min(now + self._reach, self._day_ends_at(), opening.closes if opening else math.inf)
         if start >= end:
             return
         agent_and_connections = load_agent_and_connections(self.rt, self.campaign)
@@ -66,43 +66,33 @@ class Release:
                 self.campaign
             )
 
+    @property
+    def _reach(self) -> float:
+        return HORIZON + self.pacer.slack
+
+    @property
+    def _rate(self) -> float:
+        return self.campaign.settings.config.attempts_per_second
+
     def _release(self, lines: list[Line], start: float, end: float) -> None:
-        rate = self.campaign.settings.config.attempts_per_second
-        fastest = min(rate, fastest_rate(lines))
-        if fastest < rate:
+        fastest = min(self._rate, fastest_rate(lines))
+        if fastest < self._rate:
             self.pacer.holdup = Holdup.CONNECTION_RATE
-        room = math.ceil(fastest * (end - start))
+        room = min(math.ceil(fastest * (end - start)), _MOST_RELEASED - len(self.pacer.released))
         wanted = self._within_concurrency_limit(room + 1)
         picker = Picker(self.backlog, self.campaign, start, end, skip=set(self.pacer.released))
         candidates = picker.pick(wanted)
         self.has_more_to_screen = picker.has_more_to_screen
+        if self.has_more_to_screen:
+            self.pacer.holdup = Holdup.SCREENING
         if wanted < room and len(candidates) >= wanted:
             self.pacer.holdup = Holdup.CONCURRENCY_LIMIT
         if not candidates or not (affordable := self._within_funds(wanted, candidates[0])):
             return
-        plan = self._plan(candidates, lines, start, end, affordable)
-        if plan.held_by_connection:
-            self.pacer.holdup = Holdup.CONNECTION_RATE
+        booking = Booking(self.rt, self.pacer, lines, self._rate, self._reach, len(candidates) >= room)
+        plan = booking.book(candidates, start, end, affordable)
+        self.back_at = booking.back_at
         self._commit(plan, {candidate.contact_id: candidate.not_after for candidate in candidates})
-
-    def _plan(
-        self, candidates: list[Candidate], lines: list[Line], start: float, end: float, limit: int
-    ) -> Plan:
-        rt, rate = self.rt, self.campaign.settings.config.attempts_per_second
-        soonest = self.pacer.soonest(candidates)
-        for _ in range(_PLANS_PER_TURN):
-            start = max(start, rt.now() + soonest)
-            plan = plan_dials(
-                candidates, lines, self.pacer.rotation, rate=rate, start=start, end=end, limit=limit
-            )
-            if not plan.slots:
-                self.pacer.cursor = max(self.pacer.cursor, plan.cursor)
-                break
-            booked = rt.system.parallel(partial(_book, rt, plan), lines)
-            plan.slots = sorted(slot for slots in booked for slot in slots)
-            if plan.slots:
-                break
-        return plan
 
     def _commit(self, plan: Plan, closes: dict[str, float]) -> None:
         turn_id = self.rt.system.random_hex(16)
@@ -149,7 +139,7 @@ class Release:
         limit, pacer = self.campaign.settings.config.concurrency_limit, self.pacer
         if limit is None or pacer.slots_taken + wanted <= limit:
             return wanted
-        pacer.slots_taken = self.backlog.count_live() + len(pacer.released)
+        pacer.slots_taken = self.backlog.count_live_or(pacer.released, limit)
         return max(min(wanted, limit - pacer.slots_taken), 0)
 
     def _within_funds(self, wanted: int, next_up: Candidate) -> int:
@@ -192,21 +182,6 @@ class Release:
 
     def _pause(self, reason: PauseReason, detail: str) -> None:
         self.campaign = pause_itself(self.rt, self.campaign, reason, detail)
-
-
-def _book(rt: Runtime, plan: Plan, line: Line) -> list[Slot]:
-    """Keeps the line's slots that no other campaign has taken since its meter was read."""
-    own, kept = [slot for slot in plan.slots if slot.connection_id == line.connection_id], list[Slot]()
-
-    def book(meter: Meter) -> None:
-        kept[:] = [slot for slot in own if meter.is_free(plan.bookings[slot.contact_id], line.rate)]
-        if kept:
-            meter.forget_before(rt.now() - _METER_MEMORY_SECONDS)
-        for slot in kept:
-            meter.book(plan.bookings[slot.contact_id])
-
-    line.meter = rt.store.change(line.meter, book) or line.meter
-    return kept
 
 
 def _in_batches(slots: list[Slot]) -> list[list[Slot]]:

@@ -9,12 +9,15 @@ from ringback.services.basics.runtime import Runtime
 # A schedule is only good to the minute, so it fires early and a queue's delay then finds the second.
 _EARLY_SECONDS = 2 * MINUTE
 _SOONEST_SCHEDULE_SECONDS = 4 * MINUTE
+# A tick that meets a throttled function stays hidden for minutes. Its spares are void once a turn is taken.
+_COPIES_AFTER_SECONDS = (0, 2, 12)
 
 
 def wake_pacer(rt: Runtime, run: RunRef, turn: int, at: float) -> None:
     seconds = at - rt.now()
     if seconds <= _SOONEST_SCHEDULE_SECONDS:
-        rt.queues.send([(Tick(run=run, turn=turn), max(round(seconds), 0))])
+        delay = max(round(seconds), 0)
+        rt.queues.send([(Tick(run=run, turn=turn), delay + later) for later in _COPIES_AFTER_SECONDS])
         return
     minute = int(at // MINUTE)
     name = f"{digest(*run, length=32)}-{minute}"

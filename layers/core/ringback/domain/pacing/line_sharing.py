@@ -1,0 +1,86 @@
+"""Who gets a connection's moments when there are too few for all.
+
+No one books beyond their own next few seconds. A run that the connection held back takes a place in its
+queue, and those behind plan less far ahead, by a turn for each run in front. That leaves the newest free
+moments to the head of the queue, and wastes none if the head never comes for them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ringback.domain.basics.refs import RunRef
+from ringback.domain.pacing.connection_meter import Sharer
+from ringback.domain.pacing.dial_plan import Line
+
+_TURN_SECONDS = 2
+_LONGEST_WAIT_SECONDS = 200
+# A queue's delay is in whole seconds, so a pacer may wake half of one early.
+_ROUNDING_SECONDS = 0.6
+# A run keeps its place this long after it should have come back, besides its reach.
+_GRACE_SECONDS = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Sharing:
+    line: Line
+    now: float
+
+    def reach_for(self, run: RunRef, own: float) -> float:
+        """How many seconds ahead the run may book."""
+        ahead = []
+        for sharer in self._queue():
+            if sharer.run == run:
+                break
+            ahead.append(sharer)
+        return min([own, *(it.reach for it in ahead)]) - sum(map(self._turn_seconds, ahead))
+
+    def rate_for(self, run: RunRef, own: float) -> float:
+        """The line's rate, less up to half for slower runs, whose dials need gaps all along it."""
+        slower = sum(it.rate for it in self._sharers() if it.run != run and it.rate < own)
+        return self.line.rate - min(slower, self.line.rate / 2)
+
+    def note(self, sharer: Sharer, *, is_held: bool, was_served: bool) -> None:
+        """A run that was held back goes to the end of the queue if it got any moment, or keeps its place."""
+        sharers = self.line.meter.sharers = self._sharers()
+        place = next((index for index, it in enumerate(sharers) if it.run == sharer.run), len(sharers))
+        keeps_place = not was_served and any(it.back_at for it in sharers[place : place + 1])
+        del sharers[place : place + 1]
+        sharers.insert(place if keeps_place else len(sharers), sharer)
+        self._expect(sharer, self._turn_at(sharer) if is_held else None)
+
+    def leave(self, run: RunRef) -> None:
+        self.line.meter.sharers = [it for it in self._sharers() if it.run != run]
+
+    def call_forward(self) -> Iterator[RunRef]:
+        """Those who sleep on though their turn has come, because others left. They must be woken."""
+        for sharer in self._queue():
+            if self.reach_for(sharer.run, sharer.reach) < 0:
+                return
+            turn_at = self._turn_at(sharer)
+            if (sharer.back_at or 0) > turn_at + 2 * _TURN_SECONDS:
+                self._expect(sharer, turn_at)
+                yield sharer.run
+
+    def back_at(self, run: RunRef) -> float | None:
+        return next((it.back_at for it in self._queue() if it.run == run), None)
+
+    def _turn_at(self, sharer: Sharer) -> float:
+        """When the moments within its reach will be enough for a turn."""
+        line = self.line
+        free_at = line.meter.first_free(max(self.now + sharer.notice, sharer.not_before), line.rate).dial_at
+        turn_ends_at = free_at + self._turn_seconds(sharer) - 1 / line.rate
+        turn_at = turn_ends_at - self.reach_for(sharer.run, sharer.reach) + _ROUNDING_SECONDS
+        return min(max(turn_at, self.now), self.now + _LONGEST_WAIT_SECONDS)
+
+    def _expect(self, sharer: Sharer, back_at: float | None) -> None:
+        sharer.back_at = back_at and round(back_at, 1)
+        sharer.until = round((back_at or self.now) + sharer.reach + _GRACE_SECONDS)
+
+    def _turn_seconds(self, sharer: Sharer) -> float:
+        return max(min(sharer.rate, self.line.rate) * _TURN_SECONDS, 1) / self.line.rate
+
+    def _sharers(self) -> list[Sharer]:
+        return [it for it in self.line.meter.sharers if it.until > self.now]
+
+    def _queue(self) -> list[Sharer]:
+        return [it for it in self._sharers() if it.back_at]
