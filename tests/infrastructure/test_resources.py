@@ -32,10 +32,14 @@ def test_data_outlives_the_stack(resources):
     assert resources["Table"]["Properties"]["PointInTimeRecoverySpecification"]["PointInTimeRecoveryEnabled"]
 
 
+def either_way(value):
+    return value["Fn::If"][1:] if isinstance(value, dict) else [value]
+
+
 def test_no_concurrency_is_reserved_since_a_new_account_has_none_to_spare(functions):
     for function in functions.values():
         assert "ReservedConcurrentExecutions" not in function
-        assert function["MemorySize"] <= 3008
+        assert max(either_way(function["MemorySize"])) <= 3008
 
 
 def test_functions_match_the_wheels_in_their_layer(functions, of_type):
@@ -73,7 +77,7 @@ def test_queues_outwait_their_consumers_and_have_their_own_dead_letters(triggers
     for name, mapping in consumed.items():
         queue, dead_letters = queues[name], name.replace("Queue", "DeadLetters")
         assert mapping["MaximumBatchingWindowInSeconds"] == 0
-        assert mapping["BatchSize"] <= 10
+        assert max(either_way(mapping["BatchSize"])) <= 10
         assert queue["VisibilityTimeout"] >= 6 * functions[mapping["FunctionName"]["Ref"]]["Timeout"]
         assert queue["RedrivePolicy"]["maxReceiveCount"] >= 5
         assert queue["RedrivePolicy"]["deadLetterTargetArn"] == {"Fn::GetAtt": [dead_letters, "Arn"]}

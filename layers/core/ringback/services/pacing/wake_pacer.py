@@ -4,6 +4,7 @@ from ringback.domain.basics.refs import RunRef, digest
 from ringback.domain.basics.times import MINUTE
 from ringback.domain.messages import Tick
 from ringback.services.basics.aws_ports import Unavailable
+from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 
 # A schedule is only good to the minute, so it fires early and a queue's delay then finds the second.
@@ -23,5 +24,6 @@ def wake_pacer(rt: Runtime, run: RunRef, turn: int, at: float) -> None:
     name = f"{digest(*run, length=32)}-{minute}"
     try:
         rt.schedules.create(name, minute * MINUTE - _EARLY_SECONDS, Tick(run=run))
-    except Unavailable:
+    except Unavailable as error:
+        logger.warning("schedule not made", extra=about(run, cause=str(error)))
         rt.queues.send([(Tick(run=run, turn=turn), MINUTE)])  # That turn will try again.
