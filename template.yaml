@@ -671,6 +671,11 @@ Resources:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem]
               Resource: !GetAtt Table.Arn
+            - Effect: Allow  # A text of START takes a number off the do-not-call list.
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike: {dynamodb:LeadingKeys: ["dnc#*"]}
             - Effect: Allow
               Action: sqs:SendMessage
               Resource: !GetAtt PaceQueue.Arn

@@ -41,7 +41,7 @@ def grants(of_type):
         ("dynamodb:GetItem", "Table.Arn", EVERY_FUNCTION),
         ("dynamodb:BatchGetItem", "Table.Arn", EVERY_FUNCTION),
         ("dynamodb:PutItem", "Table.Arn", EVERY_FUNCTION),
-        ("dynamodb:DeleteItem", "Table.Arn", {"Api", "Importer", "Sweeper"}),
+        ("dynamodb:DeleteItem", "Table.Arn", {"Api", "CarrierWebhook", "Importer", "Sweeper"}),
         ("dynamodb:BatchWriteItem", "Table.Arn", {"Api", "Importer"}),
         ("dynamodb:Query", "${Table.Arn}/index/lanes", {"Api", "Pacer", "Importer", "Sweeper"}),
         ("dynamodb:Query", "${Table.Arn}/index/deadlines", {"Sweeper"}),

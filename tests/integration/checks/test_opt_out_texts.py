@@ -2,6 +2,7 @@
 
 import pytest
 
+from ringback.domain.checks.do_not_call import DoNotCall
 from tests.simulation.desk import CALLER
 
 PERSON = "+13035550178"
@@ -50,3 +51,22 @@ def test_start_leaves_an_entry_that_was_asked_for_in_another_way_too(desk, text)
     text(PERSON, "STOP")
     assert desk.post("dnc", phone_numbers=[PERSON])["already_listed"] == 1
     assert text(PERSON, "START") == {PERSON: "sms_stop"}
+
+
+@pytest.mark.parametrize(
+    ("on_the_list", "stored"),
+    [
+        ("+525555550143", "+5215555550143"),
+        ("+5491123456789", "+541123456789"),
+        ("+541123456789", "+5491123456789"),
+        ("+5511987654321", "+551187654321"),
+    ],
+)
+def test_an_entry_under_one_spelling_keeps_the_other_from_being_rung(world, desk, on_the_list, stored):
+    world.rt.store.save(
+        DoNotCall.of(world.workspace, stored, "sms_stop", world.now)
+    )  # As the release stored it.
+    campaign = desk.start([on_the_list, PERSON])
+    campaign.wait_for("completed", within=300)
+    assert campaign.calls()[on_the_list]["status"] == "suppressed"
+    assert [call.to for call in world.carrier.ledger] == [PERSON]

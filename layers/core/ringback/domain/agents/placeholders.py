@@ -1,16 +1,99 @@
-"""The places in a message that a contact's own values fill."""
+"""The places in a message that a contact's own values fill: `{name}`, `{{due:date}}`, `{name|there}`."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
+from typing import NamedTuple
 
-_VARIABLE = re.compile(r"\{\{\s*(\w+)\s*\}\}|\{(\w+)\}")
+from ringback.domain.agents.spoken_values import FORMATS
+from ringback.domain.basics.variable_names import variable_key
+
+# Keyboards for Chinese and Japanese type the wide kind.
+_OPEN, _CLOSE, _PLAIN = "[{\uff5b]", "[}\uff5d]", "[^{}\uff5b\uff5d]"
+_NESTED = f"{_OPEN}{{2}}{_PLAIN}*+{_CLOSE}{{2}}|{_OPEN}{_PLAIN}*+{_CLOSE}"
+_BRACED = re.compile(
+    f"{_OPEN}{{2}}((?:{_PLAIN}|{_NESTED}){{1,300}}+){_CLOSE}{{2}}"
+    f"|{_OPEN}((?:{_PLAIN}|{_NESTED}){{1,300}}+){_CLOSE}"
+)
+# Any contact may have these, so words for a blank one need no column.
+_OWN_FIELDS = ("name", "timezone")
+_OTHER_SPELLINGS = {"time_zone": "timezone"}
+
+
+class Placeholder(NamedTuple):
+    written: str
+    name: str
+    format: str | None
+    fallback: str | None
+    whole: str  # Its name if the `:` or `|` is no more than part of a heading.
+
+    def column_among(self, keys: Collection[str]) -> str | None:
+        names = (variable_key(self.name), variable_key(self.whole))
+        return next((it for it in (*names, _OTHER_SPELLINGS.get(names[0])) if it in keys), None)
+
+    def is_met_by(self, in_all: Collection[str], in_some: Collection[str] | None) -> bool:
+        """Whether contacts with these variables can fill it. `None` if any may be left out."""
+        if self.column_among(in_all):
+            return True
+        if self.fallback is None:
+            return False
+        return in_some is None or self.column_among({*in_some, *_OWN_FIELDS}) is not None
+
+
+def placeholders_in(templates: Iterable[str]) -> list[Placeholder]:
+    found = [it for text in templates for match in _BRACED.finditer(text) if (it := _read(match))]
+    fallbacks = [it.fallback for it in found if it.fallback]
+    return list(dict.fromkeys(found + (placeholders_in(fallbacks) if fallbacks else [])))
 
 
 def variables_in(templates: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(it[1] or it[2] for text in templates for it in _VARIABLE.finditer(text)))
+    return list(dict.fromkeys(variable_key(it.name) for it in placeholders_in(templates)))
 
 
-def fill(
-    template: str, variables: Mapping[str, str], language: str | None, *, keep_unknown: bool = False
-) -> str:
-    return _VARIABLE.sub(lambda it: variables.get(it[1] or it[2], it[0] if keep_unknown else ""), template)
+def fill(template: str, variables: Mapping[str, str], language: str | None) -> str:
+    """A value is put in as it is: braces in it are not filled in turn."""
+    values = by_key(variables)
+
+    def words_for(match: re.Match[str]) -> str:
+        if (placeholder := _read(match)) is None:
+            return ""
+        key = placeholder.column_among(values)
+        exact = variables.get(placeholder.name, "")
+        value = exact if exact.strip() else values.get(key or "")
+        if not value:
+            return fill(placeholder.fallback, variables, language) if placeholder.fallback else ""
+        if placeholder.format and key == variable_key(placeholder.name):
+            return FORMATS[placeholder.format](value.strip(), language, variables)
+        return value
+
+    return _BRACED.sub(words_for, template)
+
+
+def by_key(variables: Mapping[str, str]) -> dict[str, str]:
+    """Of names that fold alike, the first that is filled counts. White space alone is blank."""
+    values: dict[str, str] = {}
+    for name, value in variables.items():
+        if not values.get(key := variable_key(name)):
+            values[key] = "" if value.isspace() else value
+    return values
+
+
+def _read(match: re.Match[str]) -> Placeholder | None:
+    return _parse(match[0], (match[1] or match[2]).strip())
+
+
+@lru_cache(maxsize=1024)
+def _parse(written: str, inside: str) -> Placeholder | None:
+    if not inside:
+        return None
+    before, bar, fallback = inside.partition("|")
+    name, colon, kind = before.rpartition(":")
+    kind = kind.strip().lower()
+    is_formatted = bool(colon) and kind in FORMATS
+    return Placeholder(
+        written=written,
+        name=(name if is_formatted else before).strip() or inside,
+        format=kind if is_formatted else None,
+        fallback=fallback.strip() if bar else None,
+        whole=inside,
+    )

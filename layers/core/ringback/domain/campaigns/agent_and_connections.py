@@ -4,9 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ringback.domain.agents.agent import Agent
+from ringback.domain.agents.placeholders import Placeholder, placeholders_in
 from ringback.domain.calls.telephony import Channel
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.campaign_settings import ConnectionShare
+from ringback.domain.campaigns.run import Contents
 from ringback.domain.connections.connection import Connection
 from ringback.domain.hours.opening_hours import next_opening
 
@@ -34,11 +36,17 @@ class AgentAndConnections:
         if self.agent is None:
             version = f" at version {settings.agent_version}" if settings.agent_version else ""
             return f"The agent {settings.agent_id} does not exist{version}."
+        contents = self.campaign.run.contents
         if event and event.channel is Channel.TEXT:
-            return None
-        if lacking := self.campaign.run.contents.lacks(self.agent.settings.variables):
-            who = "dynamic_variables lacks" if event else "contacts lack"
-            return f"The agent {settings.agent_id} says a variable that {who}: {', '.join(lacking)}."
+            # Judged only as it is scheduled, so that a text that was once accepted is still sent.
+            texts = [event.text] if event.text and self.campaign.run.started_at is None else []
+            lacking = contents.lacks(placeholders_in(texts), has_columns=False)
+            return f"The text says {_why_lacking(contents, lacking)}" if lacking else None
+        if lacking := contents.lacks(
+            placeholders_in(self.agent.settings.spoken.values()), has_columns=not event
+        ):
+            why = _why_lacking(contents, lacking) if event else contents.why_lacking(lacking)
+            return f"The agent {settings.agent_id} says {why}"
         for name, connection in sorted(self.connections.items()):
             if self.agent.settings.telnyx_assistant_id and not self.runs_assistants(connection.carrier):
                 return f"A Telnyx assistant cannot take calls on the connection {name}."
@@ -63,3 +71,8 @@ class AgentAndConnections:
         if next_opening(self.campaign.shared_hours, now) is None:
             return "The time_window never opens: its holidays cover all of its days."
         return None
+
+
+def _why_lacking(event: Contents, lacking: list[Placeholder]) -> str:
+    said, given = ", ".join(it.written for it in lacking), ", ".join(event.variables or ())
+    return f"a variable that dynamic_variables lacks: {said}. The variables are {given}."

@@ -5,9 +5,14 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from ringback.domain.basics.refs import SHARDS
+from ringback.domain.agents.placeholders import Placeholder
 from ringback.domain.basics.records import Part
+from ringback.domain.basics.refs import SHARDS
+from ringback.domain.basics.variable_names import variable_key
 from ringback.domain.calls.outcomes import ContactStatus
+
+_MOST_NAMES = 200
+_MOST_NAMES_SHOWN = 50
 
 
 class CompletionReason(StrEnum):
@@ -25,18 +30,46 @@ class Contents(Part):
     shards: str = ""
     # The variables that every one of them has. `None` until there is a contact.
     variables: list[str] | None = None
+    # Those that only some have, as JSON contacts may.
+    sometimes: list[str] = []
 
     def plus(self, *others: "Contents") -> "Contents":
         parts = (self, *others)
-        known = [set(part.variables) for part in parts if part.variables is not None]
+        known = [part._in_all() for part in parts if part.variables is not None]
+        in_all = set.intersection(*known) if known else set()
+        in_any = set().union(*known, *(part.sometimes for part in parts))
         return Contents(
             count=sum(part.count for part in parts),
             shards="".join(sorted({shard for part in parts for shard in part.shards})),
-            variables=sorted(set.intersection(*known)) if known else None,
+            variables=sorted(in_all) if known else None,
+            sometimes=sorted(in_any - in_all)[:_MOST_NAMES],
         )
 
-    def lacks(self, needed: Iterable[str]) -> list[str]:
-        return [] if self.variables is None else [name for name in needed if name not in self.variables]
+    def lacks(self, needed: Iterable[Placeholder], *, has_columns: bool = True) -> list[Placeholder]:
+        """Without columns to judge its spelling by, a placeholder that has words for a blank is met."""
+        in_all, in_some = self._in_all(), self.sometimes if has_columns else None
+        return [] if self.variables is None else [it for it in needed if not it.is_met_by(in_all, in_some)]
+
+    def why_lacking(self, lacking: Iterable[Placeholder]) -> str:
+        """It goes after "The agent says"."""
+        said = ", ".join(dict.fromkeys(it.written for it in lacking))
+        message = f"{said}, which matches no column. The columns are {_listed(sorted(self._in_all()))}."
+        if self.sometimes:
+            message += (
+                f" Only some contacts have {_listed(self.sometimes)}: "
+                "to say one of those, give words for a blank, as in {name|there}."
+            )
+        return message
+
+    def _in_all(self) -> set[str]:
+        return set(map(variable_key, self.variables or ()))
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMES_SHOWN
+    return ", ".join(name[:40] for name in names[:_MOST_NAMES_SHOWN]) + (
+        f" and {more} more" if more > 0 else ""
+    )
 
 
 class Replacement(Part):

@@ -1,26 +1,12 @@
 """A number that a workspace must never ring."""
 
-import re
 from typing import ClassVar, Literal
 
 from ringback.domain.basics.records import Key, Record
 from ringback.domain.basics.refs import contact_id_of
 from ringback.domain.numbers.other_spellings import spellings_of
-from ringback.domain.numbers.phone_numbers import BadNumber, spelling_to_e164
 
 Source = Literal["api", "file", "key_press", "agent", "sms_stop", "carrier"]
-
-_NUMBER_IN_ADDRESS = re.compile(r"(?:sips?:)?(\+[0-9]+)(?:[@;].*)?")
-
-
-def listed_as(address: str) -> str:
-    """How the list would hold a number, or a SIP URI, which stands for a number if that is its user."""
-    if not (match := _NUMBER_IN_ADDRESS.fullmatch(address)):
-        return address
-    try:
-        return spelling_to_e164(match[1], None)
-    except BadNumber:
-        return match[1]
 
 
 class DoNotCall(Record):
@@ -45,9 +31,8 @@ class DoNotCall(Record):
         )
 
     @staticmethod
-    def keys_for(workspace: str, address: str) -> list[Key["DoNotCall"]]:
-        """Wherever this phone could be listed. It is cheap enough for every dial."""
-        number = match[1] if (match := _NUMBER_IN_ADDRESS.fullmatch(address)) else address
+    def keys_for(workspace: str, number: str) -> list[Key["DoNotCall"]]:
+        """Wherever this phone could be listed. It takes the number as the list would hold it."""
         return [DoNotCall.key_for(workspace, contact_id_of(workspace, it)) for it in spellings_of(number)]
 
     @staticmethod

@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 
-from ringback.domain.checks.do_not_call import DoNotCall, Source, listed_as
+from ringback.domain.checks.do_not_call import DoNotCall, Source
+from ringback.domain.numbers.addresses import listed_as
 from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
 
@@ -17,7 +18,7 @@ def opt_out(rt: Runtime, workspace: str, phone_number: str, source: Source) -> b
 
 
 def entries_for(rt: Runtime, workspace: str, phone_number: str) -> list[DoNotCall]:
-    return rt.store.get_many(DoNotCall.keys_for(workspace, phone_number)).all(DoNotCall)
+    return rt.store.get_many(DoNotCall.keys_for(workspace, listed_as(phone_number))).all(DoNotCall)
 
 
 def opt_in(rt: Runtime, workspace: str, phone_number: str) -> None:

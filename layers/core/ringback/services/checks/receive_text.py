@@ -4,9 +4,9 @@ from contextlib import suppress
 
 from ringback.domain.basics.errors import Forbidden
 from ringback.domain.calls.telephony import Callback
-from ringback.domain.checks.do_not_call import listed_as
 from ringback.domain.checks.stop_words import means_start, means_stop
 from ringback.domain.connections.connection import Connection
+from ringback.domain.numbers.addresses import listed_as
 from ringback.domain.numbers.phone_numbers import BadNumber, mask, region_of, spelling_to_e164, to_e164
 from ringback.services.basics.logs import logger
 from ringback.services.basics.runtime import Runtime
@@ -30,7 +30,7 @@ def receive_text(rt: Runtime, connection_id: str, workspace: str, callback: Call
             opt_out(rt, workspace, number, "sms_stop")
     elif means_start(text.text):
         for number in _readings(sender, connection) or [sender]:
-            opt_in(rt, workspace, listed_as(number))
+            opt_in(rt, workspace, number)
 
 
 def _readings(sender: str, connection: Connection) -> list[str]:

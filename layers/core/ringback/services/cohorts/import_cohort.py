@@ -16,6 +16,7 @@ from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.cohorts.close_cohort import close_cohort
 from ringback.services.cohorts.insert_contacts import Insertion, Placed, expect
+from ringback.services.cohorts.keep_census import count_placed
 from ringback.services.cohorts.read_cohort import Chunk, read_copy, read_file
 from ringback.services.contacts.backlog import Backlog
 
@@ -119,6 +120,7 @@ def _import_chunk(rt: Runtime, cohort: Cohort, chunk: Chunk) -> None:
         rt.files.put(cohort.rejected_part_path(cohort.total_rows), BytesIO(rows))
         cohort.rejected_parts.append(cohort.total_rows)
 
+    count_placed(rt, cohort.run, cohort.cohort_id, cohort.total_rows, placed)
     cohort.add([it.contact for it in placed if it.fate == "added"], has_names)
     cohort.updated += fates["updated"]
     cohort.skipped += len(rejected)

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Self
 
+from ringback.domain.agents.placeholders import Placeholder, placeholders_in
 from ringback.domain.basics.records import Record
 from ringback.domain.basics.refs import digest
+from ringback.domain.basics.variable_names import variable_key
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.own_times import keep_deadline, plan_next_dial
@@ -24,6 +26,7 @@ class Placed(NamedTuple):
     fate: Literal["added", "updated", "duplicate", "refused"]
     contact: Contact  # The one that is in the list, if any is.
     reason: str = ""
+    before: Contact | None = None  # What an update replaced, unless an earlier try made it.
 
 
 _Plan = tuple[Placed, list[Record]]
@@ -37,15 +40,15 @@ def expect(campaign: Campaign, contacts: Sequence[Contact], now: float) -> None:
     run.has_deadlines |= any(contact.call_until for contact in contacts)
 
 
-def variables_needed(rt: Runtime, campaign: Campaign) -> Sequence[str]:
+def variables_needed(rt: Runtime, campaign: Campaign) -> Sequence[Placeholder]:
     """None for a draft, whose agent may yet change. Its start checks the whole list."""
     agent = load_agent_and_connections(rt, campaign).agent if campaign.run.started_at else None
-    return agent.settings.variables if agent else []
+    return placeholders_in(agent.settings.spoken.values()) if agent else []
 
 
-def why_unfit(contact: Contact, needed: Sequence[str], has_names: bool) -> str | None:
-    known = contact.variable_names(has_names) if needed else set()
-    lacking = next((name for name in needed if name not in known), None)
+def why_unfit(contact: Contact, needed: Sequence[Placeholder], has_names: bool) -> str | None:
+    known = set(map(variable_key, contact.variable_names(has_names))) if needed else set()
+    lacking = next((variable_key(it.name) for it in needed if not it.is_met_by(known, None)), None)
     return lacking and f"The agent says {lacking}, which this contact lacks."
 
 
@@ -54,7 +57,7 @@ class Insertion:
     rt: Runtime
     campaign: Campaign
     on_duplicate: OnDuplicate
-    needed: Sequence[str]  # The variables that the agent says.
+    needed: Sequence[Placeholder]  # What the agent says.
     has_names: bool
     closed_because: str | None
 
@@ -102,8 +105,12 @@ class Insertion:
         if reason := self.closed_because or why_unfit(given, self.needed, self.has_names):
             return Placed("refused", given, reason), []
         if holder:
-            past = take_again(holder, given, self.campaign, now)
-            return Placed("updated", holder), [holder, *filter(None, [past]), *self._pointers(holder)]
+            before, past = holder.model_copy(), take_again(holder, given, self.campaign, now)
+            return Placed("updated", holder, before=before), [
+                holder,
+                *filter(None, [past]),
+                *self._pointers(holder),
+            ]
         new, claims = given, []
         if place.is_taken:
             new = given.model_copy(update={"contact_id": digest(given.contact_id, given.position, length=20)})

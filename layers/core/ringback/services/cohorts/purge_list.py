@@ -2,6 +2,7 @@
 
 from ringback.domain.basics.refs import SHARDS, RunRef
 from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.cohorts.census import Census
 from ringback.domain.cohorts.cohort import STALL_SECONDS, Cohort, cohorts_folder, cohorts_partition
 from ringback.domain.cohorts.purge import Purge
 from ringback.domain.contacts.contact import PAST_LADDER_PREFIX, SORT_PREFIX, Contact
@@ -39,7 +40,12 @@ def purge_list(rt: Runtime, message: PurgeList) -> None:
         if not _erase_contacts(rt, run, stop_at=now + _JOB_SECONDS):
             return  # The sweeper brings it back.
         rt.store.erase(
-            [PacerState.key_for(run), Health.key_for(run), *(Tally.key_for(run, shard) for shard in SHARDS)]
+            [
+                Census.key_for(run),
+                PacerState.key_for(run),
+                Health.key_for(run),
+                *(Tally.key_for(run, shard) for shard in SHARDS),
+            ]
         )
     if campaign is None:
         rt.files.delete_folder(cohorts_folder(run.workspace, run.campaign_id))

@@ -1,0 +1,55 @@
+"""Keeps a list's census as contacts come, change and go, and takes one of a list that has none."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from ringback.domain.basics.refs import RunRef
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.cohorts.census import Census
+from ringback.domain.contacts.contact import Contact
+from ringback.services.basics.aws_ports import Conflict
+from ringback.services.basics.runtime import Runtime
+from ringback.services.cohorts.insert_contacts import Placed
+from ringback.services.contacts.list_contacts import list_contacts
+
+_PAGE = 5000
+
+
+def count_placed(rt: Runtime, run: RunRef, source: str, mark: int, placed: Sequence[Placed]) -> None:
+    """`mark` rises with each call from one `source`, such as a cohort. It is safe to repeat."""
+    added = [it.contact for it in placed if it.fate in ("added", "updated")]
+    replaced = [it.before for it in placed if it.fate == "updated"]
+    removed = list(filter(None, replaced)) if all(replaced) else None
+    if added:
+        rt.store.upsert(Census(run=run), lambda census: census.note(source, mark, added, removed))
+
+
+def count_changed(rt: Runtime, before: Contact, after: Contact | None) -> None:
+    """For a contact that was corrected, or that no longer counts in its list. It is safe to repeat."""
+    added = [after] if after else []
+    rt.store.update(
+        Census.key_for(before.run), lambda it: it.note(before.contact_id, before.revision, added, [before])
+    )
+
+
+def read_census(rt: Runtime, campaign: Campaign, total: int, seconds: float) -> tuple[Census, bool]:
+    """The census, and whether it covers the whole list of `total` contacts.
+
+    A list from before censuses were kept is read for `seconds`, and the next request goes on from there.
+    """
+    run, stop_at = campaign.run, rt.now() + seconds
+    census = rt.store.get(Census.key_for(campaign.ref())) or Census(run=campaign.ref())
+    if run.importing:
+        return census, census.cursor is None and census.listed >= total
+    if census.listed != total:
+        census = Census(run=census.run, revision=census.revision, marks=census.marks, listed=total, cursor="")
+    if census.cursor is not None:
+        while census.cursor is not None and rt.now() < stop_at:
+            contacts, census.cursor = list_contacts(
+                rt, census.run, shards=run.contents.shards, cursor=census.cursor or None, limit=_PAGE
+            )
+            for contact in contacts:
+                census.add(contact)
+        with suppress(Conflict):  # Another request has counted as far, or the list has just changed.
+            rt.store.save(census)
+    return census, census.cursor is None
