@@ -3,12 +3,13 @@
 PYTHON ?= python3
 SEEDS ?= 500
 FIRST ?= 0
+SAM ?= sam
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup
 BIOME := npx --yes @biomejs/biome@2.6.11
 PINS := pyproject.toml requirements-dev.txt layers/core/requirements.txt
 
-.PHONY: install test test-slow lint format demo soak bench
+.PHONY: install test test-slow lint format demo soak bench package
 
 install: .venv/.installed
 
@@ -51,6 +52,13 @@ demo: .venv/.product
 
 soak: install
 	$(BIN)/python -m tests.simulation.soak --first $(FIRST) --seeds $(SEEDS) --story $(STORY)
+
+# Needs the SAM CLI and AWS credentials, and no .venv.
+package:
+	$(if $(BUCKET),,$(error Name a bucket in the stack's region: make package BUCKET=NAME))
+	$(SAM) build
+	mkdir -p dist
+	$(SAM) package --s3-bucket $(BUCKET) --s3-prefix ringback --output-template-file dist/ringback.yaml
 
 bench: install
 	$(BIN)/python -m benchmarks
