@@ -3,15 +3,18 @@
 All of those modules load at every start, so each imports what is slow only when its command runs.
 """
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from ringback_cli.commands import campaigns
 from ringback_cli.commands.check import check
+from ringback_cli.commands.doctor import doctor
 from ringback_cli.commands.forecast import forecast
 from ringback_cli.commands.local import local
 from ringback_cli.commands.login import login
+from ringback_cli.commands.restore import export_dnc, restore
 from ringback_cli.commands.run import run
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -37,5 +40,12 @@ def ringback(
 for command in (run, check, forecast, local):
     app.command()(command)
 
-for name, on_a_stack in {"login": login, **campaigns.COMMANDS}.items():
+_ON_A_STACK: dict[str, Callable[..., None]] = {
+    "login": login,
+    "doctor": doctor,
+    **campaigns.COMMANDS,
+    "export-dnc": export_dnc,
+    "restore": restore,
+}
+for name, on_a_stack in _ON_A_STACK.items():
     app.command(name, rich_help_panel="On a deployed stack")(on_a_stack)

@@ -4,9 +4,11 @@ from ringback.adapters.lambda_events import UseCases, is_from_stream, serve_queu
 from ringback.adapters.wiring import Event, lambda_handler
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.doctor.probe import Leg
 from ringback.domain.messages import Message, SendAttemptNotice, SendEscalation, SendPauseNotice
 from ringback.services.basics.logs import logger
 from ringback.services.basics.runtime import Runtime
+from ringback.services.doctor.receive_probe import receive_from_stream
 from ringback.services.notices.send_notices import send_attempt_notice, send_escalation, send_pause_notice
 
 _USE_CASES: UseCases = {
@@ -23,6 +25,7 @@ def serve(rt: Runtime, event: Event) -> Event:
     messages: list[Message] = [SendEscalation(contact=it.ref) for it in records if isinstance(it, Contact)]
     messages += [SendPauseNotice(run=it.ref()) for it in records if isinstance(it, Campaign)]
     rt.system.parallel(lambda message: _send_or_queue(rt, message), messages)
+    receive_from_stream(rt, Leg.STREAM_TO_ESCALATOR, records)
     return {"batchItemFailures": []}
 
 

@@ -4,15 +4,24 @@ from urllib.parse import unquote_plus
 
 from pydantic_core import from_json
 
-from ringback.services.people.migrate import migrate
 from ringback.adapters.lambda_events import UseCases, serve_queue
 from ringback.adapters.wiring import Event, lambda_handler
-from ringback.domain.messages import BuildReport, ImportCohort, LiftHolds, Message, Migrate, PurgeList, RecountShard
+from ringback.domain.doctor.probe import UPLOADS, Leg, ProbeMessage
+from ringback.domain.messages import (
+    BuildReport,
+    ImportCohort,
+    LiftHolds,
+    Message,
+    Migrate,
+    PurgeList,
+    RecountShard,
+)
 from ringback.services.basics.runtime import Runtime
 from ringback.services.checks.lift_holds import lift_holds
 from ringback.services.cohorts.import_cohort import import_cohort
 from ringback.services.cohorts.purge_list import purge_list
 from ringback.services.figures.count_figures import recount_shard
+from ringback.services.people.migrate import migrate
 from ringback.services.reports.build_report import build_report
 
 _USE_CASES: UseCases = {
@@ -34,8 +43,17 @@ def _read(body: str) -> list[Message]:
     fields = from_json(body)
     if "type" in fields:
         return [Message.decode(body)]
-    paths = [unquote_plus(record["s3"]["object"]["key"]).split("/") for record in fields.get("Records", ())]
-    return [ImportCohort(workspace=it[1], campaign_id=it[2], cohort_id=it[3]) for it in paths if len(it) == 4]
+    paths = [unquote_plus(record["s3"]["object"]["key"]) for record in fields.get("Records", ())]
+    return list(filter(None, map(_work_for_upload, paths)))
+
+
+def _work_for_upload(path: str) -> Message | None:
+    if path.startswith(UPLOADS):
+        return ProbeMessage(probe_id=path.removeprefix(UPLOADS), leg=Leg.UPLOAD)
+    match path.split("/"):
+        case [_, workspace, campaign_id, cohort_id]:
+            return ImportCohort(workspace=workspace, campaign_id=campaign_id, cohort_id=cohort_id)
+    return None
 
 
 handle = lambda_handler(serve)

@@ -90,6 +90,15 @@ class SimulatedAccount:
             "phone_number": f"+{digits}",
             "connection_id": APPLICATION_ID,
             "messaging_profile_id": _PROFILE_ID,
+            "id": digits,
+            "record_type": "phone_number",
+            "status": "active",
+            "phone_number_type": "local",
+            "country_iso_alpha2": "US",
+            "created_at": _LONG_AGO,
+            "purchased_at": _LONG_AGO,
+            "deletion_lock_enabled": False,
+            "tags": [],
         }
         found = [number] if digits.isdecimal() and self._owns(f"+{digits}") else []
         return {"data": found, "meta": {"page_number": 1, "total_pages": 1}}

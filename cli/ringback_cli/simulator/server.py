@@ -11,6 +11,7 @@ from threading import Thread
 from typing import Any, Self
 from urllib.parse import parse_qsl, unquote, urlsplit
 
+from ringback_cli.simulator.accounts import SimulatedAccount
 from ringback_cli.simulator.agenda import Agenda
 from ringback_cli.simulator.dialects.base import Dialect
 from ringback_cli.simulator.dialects.http import Http
@@ -38,6 +39,7 @@ class CarrierSimulator:
         self._agenda = Agenda(now, workers)
         self._switchboard = Switchboard(now, self._agenda.add, call_seconds)
         self._dialects: dict[str, Dialect] = {kind.name: kind(self._switchboard) for kind in DIALECTS}
+        self.account = SimulatedAccount()
         self._server = _Server(port, self._answer)
         self._thread = Thread(target=self._server.serve_forever, args=(0.02,), name="simulator", daemon=True)
         self.url = f"http://127.0.0.1:{self._server.server_address[1]}"
@@ -89,6 +91,8 @@ class CarrierSimulator:
         return self._dialects[carrier]
 
     def _answer(self, request: Request) -> Reply:
+        if about_the_account := self.account.answer(request, self._dialects):
+            return about_the_account
         try:
             replies = (dialect.handle(request) for dialect in self._dialects.values())
             return next(

@@ -17,6 +17,7 @@ _MODULES = (
     "workspace.dnc",
     "workspace.wallet",
     "workspace.keys",
+    "stack.doctor",
     "sarvam.campaigns",
     "sarvam.cohorts",
     "telnyx.events",

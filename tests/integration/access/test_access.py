@@ -59,6 +59,8 @@ def test_another_workspace_sees_and_changes_nothing(furnished, route):
     ours += ["987654", world.rt.webhook_secret(world.workspace)]
     assert [it for it in ours if f'"{it}"' in reply.body.decode() or f":{it}," in reply.body.decode()] == []
     assert before.items() <= world.table.rows.items()
+    if route.path.endswith("/probes"):
+        world.run(90)  # Or it would still be writing to its own record during the next test.
 
 
 def test_the_table_holds_no_key_and_no_credential(desk, world):

@@ -26,6 +26,8 @@ EVENT = {
 def furnish(desk):
     """Gives a value for each path parameter, by name."""
     world, (answered, failed, listed) = desk.world, numbers(3)
+    probe = desk.post("stack/probes")
+    world.run(90)
     world.carrier.script({failed: ["invalid_number"]})
     campaign = desk.start([answered, failed], escalation=ESCALATION)
     campaign.wait_for("completed", within=200)
@@ -48,6 +50,7 @@ def furnish(desk):
         "recording_key": result["recording_url"].rpartition("/")[2],
         "key_id": desk.post("keys")["key_id"],
         "number": listed,
+        "probe_id": probe["probe_id"],
     }
 
 

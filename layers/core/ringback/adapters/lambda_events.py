@@ -5,10 +5,12 @@ from typing import Any
 
 from ringback.adapters.dynamo_items import from_item
 from ringback.domain.basics.records import Record
+from ringback.domain.doctor.probe import ProbeMessage
 from ringback.domain.messages import Message
 from ringback.services.basics.logs import logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import decode
+from ringback.services.doctor.receive_probe import receive_probe
 
 UseCases = Mapping[type[Message], Callable[[Runtime, Any], object]]
 
@@ -20,6 +22,7 @@ def serve_queue(
     read: Callable[[str], list[Message]] | None = None,
 ) -> dict[str, Any]:
     """Handles the messages side by side, which Powertools' batch processor cannot."""
+    use_cases = {**use_cases, ProbeMessage: receive_probe}  # Every queue takes the doctor's probe.
 
     def has_failed(record: Mapping[str, Any]) -> bool:
         try:

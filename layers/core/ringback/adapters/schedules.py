@@ -1,10 +1,10 @@
-"""One-shot schedules, on EventBridge Scheduler. They put a tick in the pacer's queue."""
+"""One-shot schedules, on EventBridge Scheduler. They put a message in the pacer's queue."""
 
 from contextlib import suppress
 from datetime import UTC, datetime
 
 from ringback.adapters.aws import LazyClient
-from ringback.domain.messages import Tick
+from ringback.domain.messages import Message
 
 
 class OneShotSchedules:
@@ -18,7 +18,7 @@ class OneShotSchedules:
         }
         self._scheduler = LazyClient("scheduler")
 
-    def create(self, name: str, at: float, tick: Tick) -> None:
+    def create(self, name: str, at: float, message: Message) -> None:
         with self._scheduler() as scheduler, suppress(scheduler.exceptions.ConflictException):
             scheduler.create_schedule(
                 Name=name,
@@ -27,5 +27,5 @@ class OneShotSchedules:
                 ScheduleExpressionTimezone="UTC",
                 FlexibleTimeWindow={"Mode": "OFF"},
                 ActionAfterCompletion="DELETE",
-                Target={**self._target, "Input": tick.encode()},
+                Target={**self._target, "Input": message.encode()},
             )

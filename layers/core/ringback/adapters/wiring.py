@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from ringback.adapters.aws import make_clients
+from ringback.adapters.aws_account import AwsAccountReader
 from ringback.adapters.carriers.registry import CarrierRegistry
 from ringback.adapters.dynamo_table import DynamoTable
 from ringback.adapters.files import S3Files
@@ -18,6 +19,7 @@ from ringback.adapters.system import RealSystem
 from ringback.adapters.telemetry import CloudWatchMetrics, log_as_json
 from ringback.domain.basics.records import Record
 from ringback.domain.messages import Queue
+from ringback.services.basics.logs import logger
 from ringback.services.basics.runtime import Oidc, Runtime, Settings
 from ringback.services.basics.store import Store
 
@@ -48,6 +50,10 @@ def build_runtime(env: Mapping[str, str]) -> Runtime:
         control_url=env.get("RINGBACK_CONTROL_URL") or None,
         oidc=_oidc(env) if env.get("OIDC_ISSUER") else None,
     )
+    if settings.unknown_timezone:
+        logger.warning(
+            "DefaultTimezone is not a zone, so UTC is used", extra={"given": settings.unknown_timezone}
+        )
     system, http = RealSystem(), GuardedHttp(rehearsal=settings.rehearsal)
     return Runtime(
         settings=settings,
@@ -63,6 +69,7 @@ def build_runtime(env: Mapping[str, str]) -> Runtime:
         http=http,
         carriers=CarrierRegistry(http, system.now),
         metrics=CloudWatchMetrics(env["STACK_NAME"]),
+        aws_account=AwsAccountReader(env) if "DEAD_LETTER_QUEUES" in env else None,
     )
 
 

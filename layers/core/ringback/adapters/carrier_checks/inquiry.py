@@ -10,6 +10,7 @@ from ringback.adapters.carriers.api import Document, parse_document
 from ringback.domain.basics.findings import Finding
 from ringback.domain.calls.telephony import Account
 from ringback.domain.connections.connection import Connection
+from ringback.services.basics.aws_ports import Unavailable
 from ringback.services.basics.outbound_ports import HttpFailure, HttpReply
 from ringback.services.basics.runtime import Runtime
 
@@ -80,11 +81,16 @@ def inspect_connection(rt: Runtime, connection: Connection) -> list[Finding]:
     module = f"{__package__}.{connection.carrier}"
     if find_spec(module) is None:
         return [Finding.good("credentials", f"Not checked: {connection.carrier} has no checks.")]
+    try:
+        account = rt.account(connection)
+    except Unavailable as error:
+        cure = (
+            "See that the secret exists and that ApiFunctionRole may read it, or create the connection again."
+        )
+        return [Finding.bad("credentials", f"{connection.secret_name} could not be read ({error}). {cure}")]
     findings: list[Finding] = []
     try:
-        for finding in import_module(module).inspect(
-            Inquiry(rt, connection, rt.account(connection), rt.now())
-        ):
+        for finding in import_module(module).inspect(Inquiry(rt, connection, account, rt.now())):
             findings.append(finding)
     except Unanswered as error:
         findings.append(Finding.bad("carrier" if findings else "credentials", str(error)))

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import BinaryIO, Literal, NamedTuple, Protocol, TypeVar
 
-from ringback.domain.messages import Message, Tick
+from ringback.domain.messages import Message
 from ringback.domain.notices.wording import Email
 
 T = TypeVar("T")
@@ -82,7 +82,7 @@ class Queues(Protocol):
 
 
 class Schedules(Protocol):
-    def create(self, name: str, at: float, tick: Tick) -> None:
+    def create(self, name: str, at: float, message: Message) -> None:
         """Does nothing if the name is taken. It fires some time in the minute after `at`."""
 
 

@@ -10,10 +10,12 @@ from typing import Any, TypeVar
 from pydantic_core import from_json
 
 from ringback.domain.basics.records import Key, Record
+from ringback.domain.basics.times import zone_names
 from ringback.domain.calls.telephony import Account
 from ringback.domain.connections.connection import Connection
 from ringback.domain.messages import Message
 from ringback.domain.people.fingerprints import Fingerprints
+from ringback.services.basics.account_port import AwsAccount
 from ringback.services.basics.aws_ports import (
     MAX_DELAY_SECONDS,
     Files,
@@ -55,6 +57,13 @@ class Settings:
     rehearsal: bool = False
     control_url: str | None = None
     oidc: Oidc | None = None
+    # What was given as the default zone, if it is not one. The template cannot tell.
+    unknown_timezone: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.default_timezone not in zone_names():
+            object.__setattr__(self, "unknown_timezone", self.default_timezone)
+            object.__setattr__(self, "default_timezone", "UTC")
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +79,7 @@ class Runtime:
     http: Http
     carriers: Carriers
     metrics: Metrics
+    aws_account: AwsAccount | None = None  # Only the API may read it.
     _memory: dict[Hashable, tuple[float, Any]] = field(default_factory=dict, repr=False)
 
     def now(self) -> float:

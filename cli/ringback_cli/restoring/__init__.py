@@ -1,0 +1,1 @@
+"""Copying a retained or restored table, with its files and secrets, into a new stack."""
