@@ -8,6 +8,8 @@ _MODULES = (
     "campaigns.campaigns",
     "contacts.cohorts",
     "contacts.contacts",
+    "contacts.one_contact",
+    "contacts.people",
     "results.figures",
     "results.reports",
     "campaigns.forecasts",

@@ -58,7 +58,10 @@ def request_for(route, values):
     """The arguments of `world.api`."""
     path = re.sub(r"\{(\w+)\}", lambda it: quote(values[it[1]]), route.path)
     queries = {"GET /api/v1/call-config": f"?attempt_id={values['attempt_id']}"}
+    queries["GET /api/v1/people"] = f"?phone={quote(values['number'])}"
     bodies = {
+        "POST /api/v1/campaigns/{campaign_id}/contacts": {"phone_number": values["number"]},
+        "POST /api/v1/people/cancel": {"phone_number": values["number"]},
         "POST /api/v1/call-results": {"attempt_id": values["attempt_id"], "opt_out": True},
         "POST /api/v1/wallet/top-up": {"amount": 1},
         f"POST {EVENTS}": EVENT,

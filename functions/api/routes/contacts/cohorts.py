@@ -10,8 +10,10 @@ from ringback.domain.basics.inputs import Input
 from ringback.domain.basics.times import Moment
 from ringback.domain.campaigns.campaign_settings import Name, Region
 from ringback.domain.cohorts.cohort import FORM_SECONDS, Cohort, CohortStatus, cohorts_partition
+from ringback.domain.cohorts.given_contact import ON_DUPLICATE
 from ringback.domain.contact_files import MAX_FILE_BYTES, MAX_ROWS, ReadOptions
 from ringback.domain.contact_files.limits import MEGABYTE
+from ringback.domain.contacts.revisions import OnDuplicate
 from ringback.services.campaigns.list_campaigns import newest_records
 from ringback.services.cohorts.add_cohort import add_content, offer_upload_form
 
@@ -54,6 +56,7 @@ class NewCohort(FileOptions):
         default=None, description="Each has `phone_number`, and may have `name`, `timezone` and `variables`."
     )
     replace: bool = False
+    on_duplicate: OnDuplicate = Field(default="skip", description=ON_DUPLICATE)
 
 
 class UploadFormReply(Reply):
@@ -70,6 +73,7 @@ class CohortReply(Reply):
     status: CohortStatus
     progress: float = Field(description="From 0 to 1.")
     uploaded: int
+    updated: int = Field(description="Rows whose contact was there already, and took their details.")
     skipped: int
     total_rows: int
     truncated: bool
@@ -119,6 +123,7 @@ def add_cohort(request: Request, campaign_id: str, body: NewCohort, query: FileQ
         update=body.model_dump(include=set(FileOptions.model_fields), exclude_none=True)
     )
     common: dict[str, Any] = {"options": options.for_reader(), "name": body.name, "replaces": body.replace}
+    common["on_duplicate"] = body.on_duplicate
     if body.contacts is not None:
         content = to_json(body.contacts)
         return CohortReply.of(add_content(rt, campaign, request.by, content, source="json", **common))

@@ -3,6 +3,7 @@
 from typing import Any, Self
 
 from pydantic import Field
+from pydantic_core import to_json
 
 from ringback.domain.basics.times import Moment
 from ringback.domain.calls.attempt import Attempt
@@ -10,12 +11,19 @@ from ringback.domain.calls.outcomes import WAITING, AttemptKind, ContactStatus, 
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.notice import Medium, Notice, SendStatus
 from ringback.domain.checks.screening import expected_dial
+from ringback.domain.contact_files.limits import MEGABYTE
 from ringback.domain.contacts.contact import Contact
 from ringback.services.basics.links import recording_url
 from ringback.services.basics.runtime import Runtime
+from ringback.services.contacts.past_ladders import with_past_ladders
 from ringback.services.contacts.search_contacts import CallbackStatus
 
-from ...web.replies import Reply
+from ...web.replies import MAX_REPLY_BYTES, Reply
+
+# As many as a reply has room for.
+ALL_LADDERS = 4000
+_LADDERS_IN_A_LIST = 10
+_MOST_ATTEMPT_BYTES = MAX_REPLY_BYTES - MEGABYTE
 
 
 class AttemptReply(Reply):
@@ -28,6 +36,9 @@ class AttemptReply(Reply):
     duration: int | None
     connection_id: str
     caller_phone: str
+    contact_phone: str = Field(
+        description="The number that was dialled, which may since have been corrected."
+    )
     call_id: str | None
     agent_version: int
     detail: str | None
@@ -47,6 +58,7 @@ class AttemptReply(Reply):
             attempt_id=ref.attempt_id,
             attempt_number=attempt.number,
             caller_phone=attempt.caller,
+            contact_phone=contact.number_dialled(attempt),
         )
 
 
@@ -84,6 +96,7 @@ class EscalationResult(Reply):
 
 class EscalationReply(EscalationResult):
     contact_id: str
+    external_id: str | None
     phone_number: str
     name: str | None
     outcome: Outcome | None
@@ -95,6 +108,7 @@ class EscalationReply(EscalationResult):
         return cls(
             **dict(EscalationResult.of(notice)),
             contact_id=contact.contact_id,
+            external_id=contact.external_id,
             phone_number=contact.phone_number,
             name=contact.name,
             outcome=contact.attempts[-1].outcome if contact.attempts else None,
@@ -103,37 +117,76 @@ class EscalationReply(EscalationResult):
         )
 
 
+class CancellationReply(Reply):
+    at: Moment
+    by: str
+    note: str | None
+
+
 class ContactReply(Reply):
     contact_id: str
-    cohort_id: str
+    external_id: str | None
+    cohort_id: str = Field(description="Empty for a contact that was added by itself.")
     row: int
     phone_number: str
     name: str | None
     timezone: str | None
     variables: dict[str, str]
+    call_from: Moment | None
+    call_until: Moment | None
+    urgent: bool
     status: ContactStatus
     next_attempt_at: Moment | None = Field(description="While it waits, the soonest that it could be rung.")
     reason: str | None = Field(description="Why it waits, was skipped or failed.")
     callback: CallbackReply | None
     escalation: EscalationResult | None
-    attempts: list[AttemptReply]
+    cancellation: CancellationReply | None
+    attempts_made: int = Field(description="In all of its ladders.")
+    attempts: list[AttemptReply] = Field(description="In a list, those of this ladder and the ten before it.")
 
     @classmethod
-    def of(cls, rt: Runtime, contact: Contact, campaign: Campaign, now: float) -> Self:
+    def of(
+        cls,
+        rt: Runtime,
+        contact: Contact,
+        campaign: Campaign,
+        now: float,
+        past_ladders: int = _LADDERS_IN_A_LIST,
+    ) -> Self:
+        run = campaign.run_of(contact.run)
+        if run and run.leftover_status and contact.status in WAITING:
+            contact.end(run.leftover_status, run.completion_reason)
         waits, callback = contact.status in WAITING, contact.callback
         at, reason = expected_dial(contact, campaign, now) if waits else (None, contact.reason)
         return cls(
             contact_id=contact.contact_id,
+            external_id=contact.external_id,
             cohort_id=contact.cohort_id,
             row=contact.row,
             phone_number=contact.phone_number,
             name=contact.name,
             timezone=contact.timezone,
             variables=contact.variables,
+            call_from=contact.call_from,
+            call_until=contact.call_until,
+            urgent=contact.urgent,
             status=contact.status,
             next_attempt_at=at,
             reason=reason,
             callback=CallbackReply(**callback._asdict()) if callback else None,
             escalation=EscalationResult.of(contact.notice) if contact.notice else None,
-            attempts=[AttemptReply.of(rt, contact, attempt) for attempt in contact.attempts],
+            cancellation=CancellationReply(**dict(contact.cancellation)) if contact.cancellation else None,
+            attempts_made=contact.attempts_made,
+            attempts=_latest_attempts(rt, contact, past_ladders),
         )
+
+
+def _latest_attempts(rt: Runtime, contact: Contact, past_ladders: int) -> list[AttemptReply]:
+    replies, size = list[AttemptReply](), 0
+    for ladder in with_past_ladders(rt, contact, past_ladders):
+        own = [AttemptReply.of(rt, ladder, attempt) for attempt in ladder.attempts]
+        size += sum(len(to_json(reply)) for reply in own) if ladder.is_past else 0
+        if size > _MOST_ATTEMPT_BYTES:
+            break
+        replies[:0] = own
+    return replies

@@ -52,7 +52,12 @@ def list_calls(request: Request, campaign_id: str, query: ContactFilter) -> Page
     campaign, now = campaign_of(request, campaign_id), request.rt.now()
     search = Search(status=query.status, day=query.date, phone=query.phone, callback=query.callback)
     contacts, cursor = _search(request, campaign, search, query)
-    replies = [ContactReply.of(request.rt, contact, campaign, now) for contact in contacts]
+
+    def reply(contact: Contact) -> ContactReply:
+        return ContactReply.of(request.rt, contact, campaign, now)
+
+    has_history = any(contact.ladder for contact in contacts)  # Each such reply takes a read.
+    replies = request.rt.system.parallel(reply, contacts) if has_history else list(map(reply, contacts))
     page = Page[ContactReply].of(replies, cursor, lambda it: it.contact_id)
     page.items.sort(key=lambda it: (it.cohort_id, it.row))
     return page
@@ -61,7 +66,7 @@ def list_calls(request: Request, campaign_id: str, query: ContactFilter) -> Page
 @router.get("/{campaign_id}/escalations")
 def list_escalations(request: Request, campaign_id: str, query: RunPaging) -> Page[EscalationReply]:
     """List escalations, with each channel's result"""
-    search = Search(status=ContactStatus.FAILED, escalated=True)
+    search = Search(escalated=True)
     contacts, cursor = _search(request, campaign_of(request, campaign_id), search, query)
     replies = [EscalationReply.about(contact, contact.notice) for contact in contacts if contact.notice]
     page = Page[EscalationReply].of(replies, cursor, lambda it: it.contact_id)

@@ -26,6 +26,7 @@ class CallConfig(Reply):
     kind: AttemptKind
     campaign_id: str
     contact_id: str
+    external_id: str | None
     phone_number: str
     caller_phone: str
     name: str | None
@@ -40,6 +41,7 @@ class CallResult(AgentResult):
 
 
 class RecordedResult(AttemptReply):
+    external_id: str | None
     contact_status: ContactStatus
 
 
@@ -54,7 +56,8 @@ def read_call_config(request: Request, query: AttemptQuery) -> CallConfig:
         kind=attempt.kind,
         campaign_id=campaign.campaign_id,
         contact_id=contact.contact_id,
-        phone_number=contact.phone_number,
+        external_id=contact.external_id,
+        phone_number=contact.number_dialled(attempt),
         caller_phone=attempt.caller,
         name=contact.name,
         variables=contact.all_variables,
@@ -73,4 +76,4 @@ def post_call_result(request: Request, body: CallResult) -> RecordedResult:
     contact = record_result(request.rt, request.call, body)
     attempt = contact.attempt(request.call.attempt.number) or request.call.attempt
     reply = AttemptReply.of(request.rt, contact, attempt)
-    return RecordedResult(**dict(reply), contact_status=contact.status)
+    return RecordedResult(**dict(reply), external_id=contact.external_id, contact_status=contact.status)

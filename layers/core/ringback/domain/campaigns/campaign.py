@@ -159,6 +159,11 @@ class Campaign(Record):
         window = self.settings.config.time_window
         return () if self.event or window.recipient_local else window.hours
 
+    @property
+    def stays_open(self) -> bool:
+        """Whether it runs on with no one to ring."""
+        return self.dialect == "sarvam" or self.settings.config.keep_open
+
     def local_zone(self, default: str) -> str:
         return self.settings.config.time_window.timezone or default
 

@@ -1,27 +1,34 @@
 """The checks before a dial. The pacer runs them to save its slots, and the dialer again to be sure."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from ringback.domain.basics.times import DAY, HOUR, MINUTE
-from ringback.domain.calls.outcomes import WAITING, AttemptKind, ContactStatus
+from ringback.domain.basics.times import DAY, MINUTE
+from ringback.domain.calls.outcomes import AttemptKind, ContactStatus
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.campaign_settings import CampaignConfig
 from ringback.domain.checks.call_history import CallHistory
+from ringback.domain.checks.number_lock import LOOK_AGAIN_SECONDS
 from ringback.domain.contacts.calling_hours import hours_for
 from ringback.domain.contacts.contact import ON_ANOTHER_CALL, Contact
-from ringback.domain.contacts.own_times import BEFORE_ITS_TIME, OUT_OF_TIME, expire, is_too_late, keep_deadline, soonest_dial
-from ringback.domain.checks.number_lock import LOOK_AGAIN_SECONDS
 from ringback.domain.contacts.decisions import give_up
-from ringback.domain.hours.opening_hours import Hours, next_opening
+from ringback.domain.contacts.own_times import (
+    BEFORE_ITS_TIME,
+    OUT_OF_TIME,
+    expire,
+    is_too_late,
+    keep_deadline,
+    soonest_dial,
+)
+from ringback.domain.hours.opening_hours import last_closing_of_day, next_opening
 from ringback.domain.hours.presets import preset_for
-from ringback.domain.numbers.recipient_zones import zones_for, zones_of
-
+from ringback.domain.numbers.recipient_zones import zones_of
 
 
 @dataclass(frozen=True)
 class Clear:
     until: float
+    day_ends_at: float = field(default=math.inf, compare=False)  # When the last of today's hours end.
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,13 @@ Verdict = Clear | Wait | Suppress | GiveUp
 
 
 def screen(
-    contact: Contact, campaign: Campaign, at: float, *, listed: bool, history: CallHistory | None, calls_ahead: int = 0
+    contact: Contact,
+    campaign: Campaign,
+    at: float,
+    *,
+    listed: bool,
+    history: CallHistory | None,
+    calls_ahead: int = 0,
 ) -> Verdict:
     """Whether a waiting contact may be dialled at this moment. `calls_ahead` are others' to its number."""
     if listed:
@@ -134,4 +147,4 @@ def _check_hours(contact: Contact, campaign: Campaign, at: float) -> Verdict:
         return Wait(
             opening.opens, "outside_window" if hours == campaign.shared_hours else "outside_recipient_hours"
         )
-    return Clear(opening.closes)
+    return Clear(opening.closes, last_closing_of_day(hours, opening.closes))

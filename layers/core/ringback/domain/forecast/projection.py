@@ -16,7 +16,7 @@ from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.forecast.crowd import Party
 from ringback.domain.forecast.odds import Odds
 from ringback.domain.forecast.pace import Pace, Throttle
-from ringback.domain.hours.opening_hours import next_opening
+from ringback.domain.hours.opening_hours import last_closing_of_day, last_open_moment, next_opening
 from ringback.domain.pacing.dial_plan import SOONEST
 from ringback.domain.pacing.pacer_state import PacerState
 
@@ -38,6 +38,8 @@ class Projection:
     dials: dict[date, float] = field(default_factory=lambda: defaultdict(float))
     reached: dict[date, float] = field(default_factory=lambda: defaultdict(float))
     failed: float = 0
+    expired: float = 0  # Those whose own time runs out.
+    expired_unreached: float = 0
     never_rung: float = 0  # Those who fail because no hour suits them.
     unfinished: float = 0
     undialled: float = 0  # Those of the unfinished who were never rung.
@@ -107,7 +109,9 @@ class _Walk:
 
     def _screen(self, party: Party, due_at: float) -> None:
         opening = party.hours and next_opening(party.hours, self._now)
-        if not opening or party.retries_used > len(self._delays):
+        if self._now >= self._last_chance(party):
+            self._expire(party)
+        elif not opening or party.retries_used > len(self._delays):
             self._result.failed += party.unreached
             self._result.never_rung += 0 if opening else party.people
             self._departures.append((self._now, party.people))
@@ -118,8 +122,9 @@ class _Walk:
             self._queue(party, until)
         else:
             if self._campaign.settings.mode == "single_day":
-                self._pacer.dial_today(self._now, opening.closes)
-            room = max((min(opening.closes, self._cut_off()[0]) - self._now) * self._throttle.pace.rate, 1)
+                self._pacer.dial_today(self._now, last_closing_of_day(party.hours or (), opening.closes))
+            closes = min(opening.closes, self._cut_off()[0], self._last_chance(party))
+            room = max((closes - self._now) * self._throttle.pace.rate, 1)
             if party.people > room:
                 self._queue(party.part(1 - room / party.people), due_at)
                 party = party.part(room / party.people)
@@ -144,8 +149,22 @@ class _Walk:
         self._departures.append((last_dial_at + odds.longest_call_seconds, party.people - people))
 
     def _queue(self, party: Party, due_at: float) -> None:
-        lane = self._firsts if party.kind is AttemptKind.FIRST else self._retries
-        heapq.heappush(lane, (due_at, next(self._order), party))
+        if max(due_at, self._now) >= self._last_chance(party):
+            self._expire(party)
+            return
+        is_first = party.kind is AttemptKind.FIRST and not party.contact.urgent
+        heapq.heappush(self._firsts if is_first else self._retries, (due_at, next(self._order), party))
+
+    def _last_chance(self, party: Party) -> float:
+        until = party.contact.call_until
+        return math.inf if until is None else last_open_moment(party.hours or (), until) or until
+
+    def _expire(self, party: Party) -> None:
+        self._result.expired += party.people
+        self._result.expired_unreached += party.unreached
+        self._departures.append(
+            (min(self._now, max(self._last_chance(party), self._result.starts_at)), party.people)
+        )
 
     def _day_of(self, at: float) -> date:
         return datetime.fromtimestamp(at, self._zone).date()

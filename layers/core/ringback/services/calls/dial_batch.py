@@ -23,7 +23,7 @@ from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
 from ringback.services.calls.follow_up_dials import FollowUp
 from ringback.services.calls.place_dial import Dial
-from ringback.services.checks.screen_contacts import hold_back, screen_found, screening_keys
+from ringback.services.checks.screen_contacts import hold_back, read_for_screening, screen_found
 from ringback.services.checks.scrub_number import ALLOWED_FOR_SECONDS, scrub_number
 
 _READ_AHEAD_SECONDS = 0.15
@@ -73,12 +73,8 @@ def _dial_all(rt: Runtime, batch: DialBatch, agent_and_connections: AgentAndConn
 
     rt.sleep_until(slots[0].at - _READ_AHEAD_SECONDS)
     fresh_until = rt.now() + FRESH
-    keys = [
-        Campaign.key_of(batch.run),
-        Health.key_for(batch.run),
-        *screening_keys(agent_and_connections.campaign, refs),
-    ]
-    found = rt.store.get_many(keys)
+    keys = Campaign.key_of(batch.run), Health.key_for(batch.run)
+    found = read_for_screening(rt, agent_and_connections.campaign, refs, *keys)
     campaign, health = found.get(Campaign.key_of(batch.run)), found.get(Health.key_for(batch.run))
     if campaign is None or not campaign.is_dialling(batch.run, batch.epoch):
         return 0

@@ -18,9 +18,10 @@ from ringback.domain.calls.telephony import (
 )
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.checks.call_history import CallHistory
+from ringback.domain.checks.number_lock import LOOK_AGAIN_SECONDS
 from ringback.domain.checks.screening import Wait, held_by_caps
 from ringback.domain.connections.connection import Connection
-from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.contact import ON_ANOTHER_CALL, Contact
 from ringback.domain.messages import DialBatch
 from ringback.domain.pacing.dial_plan import TOLERANCE, Slot
 from ringback.services.basics import links
@@ -29,6 +30,7 @@ from ringback.services.basics.logs import about, logger
 from ringback.services.basics.outbound_ports import Carrier, TooLate
 from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.record_facts import record_report, withdraw_attempt
+from ringback.services.checks.lock_number import lock_number
 
 # How long an unconfirmed dial's callback is waited for before the carrier is asked.
 _UNCONFIRMED_SECONDS = 60
@@ -56,7 +58,7 @@ class Dial:
         contact.begin(attempt)
         try:
             self.rt.store.save(contact)
-            if wait := self._count_against_caps(contact, attempt):
+            if wait := self._take_number(contact, attempt) or self._count_against_caps(contact, attempt):
                 due_at, reason = wait.until, wait.reason
             may_go = wait is None
         except (Conflict, Unavailable):
@@ -87,7 +89,7 @@ class Dial:
         traits, agent = self.rt.carriers.traits(self.connection.carrier), self.agent.settings
         is_call = self._text is None
         return Attempt(
-            number=len(contact.attempts) + 1,
+            number=contact.attempts_made + 1,
             kind=contact.next_kind,
             token=self.rt.system.random_hex(32),
             batch_id=self.batch.batch_id,
@@ -136,6 +138,11 @@ class Dial:
             leaves_voicemail=agent.voicemail_message is not None,
         )
 
+    def _take_number(self, contact: Contact, attempt: Attempt) -> Wait | None:
+        if lock_number(self.rt, self.campaign, contact, attempt):
+            return None
+        return Wait(self.rt.now() + LOOK_AGAIN_SECONDS, ON_ANOTHER_CALL)
+
     def _count_against_caps(self, contact: Contact, attempt: Attempt) -> Wait | None:
         """Checks and counts in one write, so that racing campaigns cannot both take the last call."""
         if not attempt.counted:
@@ -150,7 +157,7 @@ class Dial:
                     history.add(attempt.token, self.allowed_until)
 
         self.rt.store.upsert(
-            CallHistory(workspace=contact.run.workspace, contact_id=contact.contact_id), count
+            CallHistory(workspace=contact.run.workspace, contact_id=contact.number_hash), count
         )
         return wait
 

@@ -11,6 +11,7 @@ from ringback.services.agents.load_agent_and_connections import at_version
 from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.record_facts import record_fact
 from ringback.services.checks.opt_out import opt_out
+from ringback.services.contacts.past_ladders import ladder_with
 
 
 class Call(NamedTuple):
@@ -24,6 +25,7 @@ def find_call(rt: Runtime, ref: AttemptRef, token: str | None = None) -> Call | 
     campaign_key, contact_key = Campaign.key_of(ref.contact.run), Contact.key_for(ref.contact)
     found = rt.store.get_many([campaign_key, contact_key])
     campaign, contact = found.get(campaign_key), found.get(contact_key)
+    contact = contact and ladder_with(rt, contact, ref.number)
     attempt = contact.attempt(ref.number, token) if contact and contact.run == ref.contact.run else None
     return Call(campaign, contact, attempt) if campaign and contact and attempt else None
 
@@ -36,5 +38,5 @@ def agent_of(rt: Runtime, call: Call) -> Agent | None:
 def record_result(rt: Runtime, call: Call, result: AgentResult) -> Contact:
     campaign, contact, attempt = call
     if result.opts_out:  # First, so that it holds whatever becomes of the rest.
-        opt_out(rt, campaign.workspace, contact.phone_number, "agent")
+        opt_out(rt, campaign.workspace, contact.number_dialled(attempt), "agent")
     return record_fact(rt, contact, attempt, campaign, lambda attempt, now: attempt.hear_agent(result, now))

@@ -105,14 +105,9 @@ def _list_obstacle(rt: Runtime, campaign: Campaign) -> str | None:
     if run.replacement:
         return f"The list is being replaced: wait for the cohort {run.replacement.cohort_id} to finish."
     backlog = Backlog(rt, campaign.ref(), run.contents.shards)
-    if (
-        campaign.dialect == "sarvam"
-        or run.importing
-        or backlog.has_calls()
-        or backlog.earliest_due() is not None
-    ):
+    if campaign.stays_open or run.importing or backlog.has_calls() or backlog.earliest_due() is not None:
         return None
-    return "The campaign has no contact waiting to be dialled: upload a list."
+    return "The campaign has no contact waiting to be dialled: upload a list, or set keep_open."
 
 
 def _presets_rule_out_the_list(rt: Runtime, campaign: Campaign) -> bool:

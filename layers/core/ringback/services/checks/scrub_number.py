@@ -28,6 +28,7 @@ def scrub_number(rt: Runtime, url: str, contact: Contact) -> Wait | Suppress | N
             "event": "contact.scrub",
             "campaign_id": contact.run.campaign_id,
             "contact_id": contact.contact_id,
+            **({"external_id": contact.external_id} if contact.external_id else {}),
             "phone_number": contact.phone_number,
         }
     )

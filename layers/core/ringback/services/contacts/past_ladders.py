@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 
 from ringback.domain.contacts.contact import Contact, past_ladder_ref
+from ringback.services.basics.aws_ports import MAX_BATCH_KEYS
 from ringback.services.basics.runtime import Runtime
+from ringback.services.basics.store import batches
 
-_PAGE = 50
 
-
-def with_past_ladders(rt: Runtime, contact: Contact) -> Iterator[Contact]:
+def with_past_ladders(rt: Runtime, contact: Contact, most: int | None = None) -> Iterator[Contact]:
     """The contact, then as it was at the end of each earlier ladder, the latest first."""
     yield contact
-    for last in range(contact.ladder, 0, -_PAGE):
-        ladders = range(last - 1, max(last - _PAGE, 0) - 1, -1)
+    for ladders in batches(range(contact.ladder)[::-1][:most], MAX_BATCH_KEYS):
         keys = [Contact.key_for(past_ladder_ref(contact.ref, ladder)) for ladder in ladders]
         yield from filter(None, map(rt.store.get_many(keys).get, keys))
 

@@ -34,6 +34,9 @@ def drain(backlog: Backlog, status: ContactStatus, reason: str | None) -> bool:
 def finish(rt: Runtime, seen: Campaign, pacer: PacerState) -> bool:
     """Completes a run whose lanes are empty, once its figures have caught up, so that they are final."""
     now = rt.now()
+    if (pacer.emptied_at or 0) < seen.run.open_until:  # The lanes must be read once more after that.
+        pacer.emptied_at = now
+        return False
     pacer.emptied_at = pacer.emptied_at or now
     if not seen.event and not (figures := read_figures(rt, seen, seen.run)).is_at_rest(seen.run):
         if now - pacer.emptied_at < _FIGURES_PATIENCE_SECONDS:

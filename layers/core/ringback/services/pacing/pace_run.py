@@ -133,7 +133,7 @@ class _Turn:
     def _with_nothing_released(self) -> Next:
         has_calls = self.backlog.has_calls()
         due_at = self.backlog.earliest_due()
-        stays_open = self.campaign.dialect == "sarvam" or self.run.importing
+        stays_open = self.campaign.stays_open or self.run.importing
         if not has_calls and due_at is None and not stays_open:
             return Next() if finish(self.rt, self.campaign, self.pacer) else self._soon(1)
         self.pacer.emptied_at = None

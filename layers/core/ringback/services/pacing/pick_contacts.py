@@ -26,6 +26,7 @@ class Picker:
     end: float
     skip: set[str]
     has_more_to_screen: bool = field(default=False, init=False)
+    day_ends_at: dict[str, float] = field(default_factory=dict, init=False)  # By contact.
     _by_number: Counter[str] = field(default_factory=Counter, init=False)
 
     def pick(self, wanted: int) -> list[Candidate]:
@@ -68,6 +69,7 @@ class Picker:
             at = max(contact.due_at, self.start)
             verdict = screen_found(found, contact, self.campaign, at, self._in_line_before(contact))
             if isinstance(verdict, Clear):
+                self.day_ends_at[ref.contact_id] = verdict.day_ends_at
                 is_first = contact.waits_its_turn
                 cleared.append(
                     Candidate(ref.contact_id, contact.revision, is_first, contact.due_at, verdict.until)

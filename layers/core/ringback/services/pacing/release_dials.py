@@ -92,7 +92,7 @@ class Release:
         booking = Booking(self.rt, self.pacer, lines, self._rate, self._reach, len(candidates) >= room)
         plan = booking.book(candidates, start, end, affordable)
         self.back_at = booking.back_at
-        self._commit(plan, {candidate.contact_id: candidate.not_after for candidate in candidates})
+        self._commit(plan, picker.day_ends_at)
 
     def _commit(self, plan: Plan, closes: dict[str, float]) -> None:
         turn_id = self.rt.system.random_hex(16)

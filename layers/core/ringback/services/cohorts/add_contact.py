@@ -1,0 +1,115 @@
+"""Adds or corrects one contact. A feed of them writes to its campaign's item now and then, never for each."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ringback.domain.basics.errors import Invalid, NotFound, WrongState
+from ringback.domain.basics.refs import ContactRef, sortable_id
+from ringback.domain.calls.outcomes import WAITING
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.run import Contents
+from ringback.domain.cohorts.given_contact import ContactDetails, NewContact
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.revisions import correct, why_not_taken
+from ringback.domain.messages import Tick
+from ringback.domain.people.pointer import pointers_to
+from ringback.services.basics.aws_ports import Conflict, Unavailable
+from ringback.services.basics.runtime import Runtime
+from ringback.services.cohorts.insert_contacts import Insertion, expect, variables_needed, why_unfit
+from ringback.services.cohorts.match_contacts import claim_number, places_of
+from ringback.services.cohorts.read_cohort import contact_of
+
+_OPEN_SECONDS = 20
+_TRIES = 5
+
+
+def add_contact(rt: Runtime, campaign: Campaign, new: NewContact) -> tuple[Contact, bool]:
+    """Gives the contact, and whether it is new to the list."""
+    campaign.require("add contacts to")
+    given = contact_of(
+        new.as_row(campaign.settings.config), campaign.ref(), "", rt.fingerprints(campaign.workspace)
+    )
+    given.row, given.urgent, given.is_single = 0, new.urgent, True
+    given.arrival = f"coh_{sortable_id(rt.now(), rt.system.random_hex(6))}"
+    (place,) = places_of(rt, [given])
+    if place.holder and why_not_taken(place.holder, given, new.on_duplicate):
+        return _left_alone(place.holder, given, new), False
+    needed = variables_needed(rt, campaign)
+    if reason := why_unfit(given, needed, has_names=False):
+        raise Invalid.field("variables", reason)
+    with _held_open(rt, campaign, given, has_names=False) as campaign:
+        (placed,) = Insertion(rt, campaign, new.on_duplicate, needed, False, None).insert([given])
+    if placed.fate == "duplicate":
+        return _left_alone(placed.contact, given, new), False
+    if new.urgent and campaign.run.started_at:
+        rt.send(Tick(run=given.run))  # The stream would take some seconds more.
+    return placed.contact, placed.fate == "added"
+
+
+def find_contact(rt: Runtime, ref: ContactRef) -> Contact:
+    contact = rt.store.get(Contact.key_for(ref))
+    if contact is None or contact.is_past:
+        raise NotFound(f"The campaign has no contact {ref.contact_id}.")
+    return contact
+
+
+def correct_contact(rt: Runtime, campaign: Campaign, contact_id: str, changes: ContactDetails) -> Contact:
+    for _ in range(_TRIES):
+        try:
+            return _correct(rt, campaign, find_contact(rt, ContactRef(campaign.ref(), contact_id)), changes)
+        except Conflict:
+            rt.system.sleep(0.05)
+    raise Unavailable("too many writers at once on a contact")
+
+
+def _correct(rt: Runtime, campaign: Campaign, contact: Contact, changes: ContactDetails) -> Contact:
+    prints, needed = rt.fingerprints(campaign.workspace), variables_needed(rt, campaign)
+    given = contact_of(changes.laid_over(contact, campaign.settings.config), contact.run, "", prints)
+    given.urgent = contact.urgent if changes.urgent is None else changes.urgent
+    if reason := why_unfit(given, needed, has_names=contact.name is None):
+        raise Invalid.field("variables", reason)
+    claims = []
+    if contact.external_id is None and given.phone_number != contact.phone_number:
+        (place,) = places_of(rt, [given])
+        if place.holder:
+            raise WrongState(
+                f"The contact {place.holder.contact_id} has the number {given.phone_number} already."
+            )
+        claims.append(claim_number(given, place, contact.contact_id))
+    has_names = "name" in (campaign.run.contents.variables or ())
+    past = correct(contact, given, campaign, rt.now())
+    rows = [contact, *filter(None, [past]), *claims, *rt.store.missing(pointers_to(contact, prints))]
+    if contact.status not in WAITING or campaign.run.leftover_status:
+        rt.store.insert_all(rows)
+        return contact
+    with _held_open(rt, campaign, given, has_names):
+        rt.store.insert_all(rows)
+    return contact
+
+
+def _left_alone(holder: Contact, given: Contact, new: NewContact) -> Contact:
+    if new.on_duplicate != "skip" and holder.live_attempt and holder.phone_number != given.phone_number:
+        raise WrongState("The contact is on a call. Change its number once the call has ended.")
+    return holder
+
+
+@contextmanager
+def _held_open(rt: Runtime, seen: Campaign, contact: Contact, has_names: bool) -> Iterator[Campaign]:
+    """Keeps a run that has no one else left from completing while a contact is put in its queue."""
+
+    def admit(campaign: Campaign) -> None:
+        run, now = campaign.run, rt.now()
+        campaign.require("add contacts to")
+        if run.replacement or run.list_id != contact.run.list_id:
+            raise WrongState("The list is being replaced. Try again once that is done.")
+        expect(campaign, [contact], now)
+        run.has_singles |= contact.is_single
+        run.imported = run.imported.plus(Contents(variables=list(contact.variable_names(has_names))))
+        if not campaign.stays_open and run.open_until < now + _OPEN_SECONDS / 2:
+            run.open_until = now + _OPEN_SECONDS
+
+    if (campaign := rt.store.change(seen, admit)) is None:
+        raise NotFound(f"There is no campaign {seen.campaign_id}.")
+    yield campaign
+    if not campaign.stays_open and rt.now() >= campaign.run.open_until - 1:
+        rt.store.update(campaign.key, admit)  # The write was slow. This refuses if it came too late.
