@@ -105,7 +105,7 @@ Globals:
     CodeUri: functions/
     Runtime: python3.13
     Architectures: [arm64]
-    Layers: [!Ref CoreLayer]
+    Layers: [!Ref CoreLayer, !Ref HandlersLayer]
     LoggingConfig: {LogGroup: !Ref LogGroup}
     Environment:
       Variables:
@@ -572,6 +572,9 @@ Resources:
 
   # ---- Functions -------------------------------------------------------------------------------------------
   # Triggers are plain mappings: SAM's `Events` would let a role read every queue and stream in the account.
+  # All code is in the layers. An update sets a function's layers, handler and environment in one call, but its
+  # own package in another, so code kept there would run for a while against the next release's layer.
+  # The carrier webhook is updated first: someone is on the line, so it must never meet a record too new for it.
 
   CoreLayer:
     Type: AWS::Serverless::LayerVersion
@@ -584,12 +587,24 @@ Resources:
       CompatibleArchitectures: [arm64]
       RetentionPolicy: Delete
 
+  HandlersLayer:
+    Type: AWS::Serverless::LayerVersion
+    Metadata: {BuildMethod: makefile, BuildArchitecture: arm64}
+    Properties:
+      LayerName: !Sub ${AWS::StackName}-handlers
+      Description: The functions' handlers, and the console
+      ContentUri: functions/
+      CompatibleRuntimes: [python3.13]
+      CompatibleArchitectures: [arm64]
+      RetentionPolicy: Delete
+
   ApiFunction:
     Type: AWS::Serverless::Function
+    DependsOn: CarrierWebhookFunction
     Metadata: {BuildMethod: makefile}
     Properties:
       Description: Serves the API and the console
-      Handler: api.handler.handle
+      Handler: functions.api.handler.handle
       Timeout: 29
       MemorySize: !If [IsNewAccount, 512, 1024]
       Policies:
@@ -648,6 +663,7 @@ Resources:
                 - !GetAtt ScheduleDeadLetters.Arn
       Environment:
         Variables:
+          ACCOUNT_SIZE: !Ref AccountSize
           DEAD_LETTER_QUEUES: !Sub >-
             Pace=${PaceDeadLetters.QueueName}
             Dial=${DialDeadLetters.QueueName}
@@ -662,7 +678,7 @@ Resources:
     Metadata: {BuildMethod: makefile}
     Properties:
       Description: Takes carriers' callbacks
-      Handler: carrier_webhook.handler.handle
+      Handler: functions.carrier_webhook.handler.handle
       Timeout: 10
       MemorySize: 512
       Policies:
@@ -685,10 +701,11 @@ Resources:
 
   PacerFunction:
     Type: AWS::Serverless::Function
+    DependsOn: CarrierWebhookFunction
     Metadata: {BuildMethod: makefile}
     Properties:
       Description: Releases a campaign's next few seconds of dials
-      Handler: pacer.handler.handle
+      Handler: functions.pacer.handler.handle
       Timeout: 30
       MemorySize: !If [IsNewAccount, 512, 1769]  # A whole core: at 500 a second, a turn screens thousands of contacts.
       RecursiveLoop: Allow  # It queues its own next turn.
@@ -730,10 +747,11 @@ Resources:
 
   DialerFunction:
     Type: AWS::Serverless::Function
+    DependsOn: CarrierWebhookFunction
     Metadata: {BuildMethod: makefile}
     Properties:
       Description: Claims attempts and dials them
-      Handler: dialer.handler.handle
+      Handler: functions.dialer.handler.handle
       Timeout: 30
       MemorySize: 512
       Policies:
@@ -763,10 +781,11 @@ Resources:
 
   ChangesFunction:
     Type: AWS::Serverless::Function
+    DependsOn: CarrierWebhookFunction
     Metadata: {BuildMethod: makefile}
     Properties:
       Description: Follows up changes to contacts and campaigns
-      Handler: changes.handler.handle
+      Handler: functions.changes.handler.handle
       Timeout: 60
       MemorySize: 512
       Policies:
@@ -812,10 +831,11 @@ Resources:
 
   EscalatorFunction:
     Type: AWS::Serverless::Function
+    DependsOn: CarrierWebhookFunction
     Metadata: {BuildMethod: makefile}
     Properties:
       Description: Sends escalations and webhooks
-      Handler: escalator.handler.handle
+      Handler: functions.escalator.handler.handle
       Timeout: 60
       MemorySize: 512
       RecursiveLoop: Allow  # It queues its own retries.
@@ -880,10 +900,11 @@ Resources:
 
   ImporterFunction:
     Type: AWS::Serverless::Function
+    DependsOn: CarrierWebhookFunction
     Metadata: {BuildMethod: makefile}
     Properties:
       Description: Imports lists, builds reports and runs other long jobs
-      Handler: importer.handler.handle
+      Handler: functions.importer.handler.handle
       Timeout: 300
       MemorySize: !If [IsNewAccount, 512, 1769]
       EphemeralStorage: {Size: 2048}  # The largest report, and the parts that it is merged from.
@@ -934,10 +955,11 @@ Resources:
 
   SweeperFunction:
     Type: AWS::Serverless::Function
+    DependsOn: CarrierWebhookFunction
     Metadata: {BuildMethod: makefile}
     Properties:
       Description: Acts on deadlines that have passed
-      Handler: sweeper.handler.handle
+      Handler: functions.sweeper.handler.handle
       Timeout: 60
       MemorySize: 512
       RecursiveLoop: Allow  # A review can queue another.

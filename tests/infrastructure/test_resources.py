@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import product
 from typing import get_args
 
 import pytest
@@ -43,11 +44,18 @@ def test_no_concurrency_is_reserved_since_a_new_account_has_none_to_spare(functi
 
 
 def test_functions_match_the_wheels_in_their_layer(functions, of_type):
-    ((name, layer),) = of_type("AWS::Lambda::LayerVersion").items()
-    for function in functions.values():
-        assert function["Layers"] == [{"Ref": name}]
+    layers = of_type("AWS::Lambda::LayerVersion")
+    for function, layer in product(functions.values(), layers.values()):
+        assert {it["Ref"] for it in function["Layers"]} == layers.keys()
         assert [function["Runtime"]] == layer["CompatibleRuntimes"] == ["python3.13"]
         assert function["Architectures"] == layer["CompatibleArchitectures"] == ["arm64"]
+
+
+def test_an_upgrade_changes_a_functions_code_in_one_step_and_the_carrier_webhook_first(functions, resources):
+    for name, function in functions.items():
+        assert function["Handler"].startswith("functions.")  # A package that only the layer has.
+        if name != "CarrierWebhookFunction":
+            assert "CarrierWebhookFunction" in resources[name]["DependsOn"]
 
 
 def test_exactly_the_functions_that_requeue_themselves_may_loop(functions, triggers, of_type):

@@ -23,7 +23,7 @@ def write_probes(folder: Path) -> Path:
     shutil.copy(Path(__file__).with_name("probe.py"), folder)
     for resource in load_template()["Resources"].values():
         if handler := resource.get("Properties", {}).get("Handler"):
-            package = folder / handler.split(".")[0]
+            package = folder / handler.split(".")[1]
             package.mkdir()
             (package / "handler.py").write_text("from probe import handle\n")
     return folder

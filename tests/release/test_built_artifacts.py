@@ -10,10 +10,12 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from ringback_cli.local.loopback import aws_environment
 from ringback_cli.local.template import TEMPLATE_PATH, load_template
 
 BUILD = TEMPLATE_PATH.parent / ".aws-sam" / "build"
 LAYER = BUILD / "CoreLayer" / "python"
+HANDLERS_LAYER = BUILD / "HandlersLayer" / "python"
 TEMPLATE = load_template()
 HANDLERS = {
     name: resource["Properties"]["Handler"]
@@ -35,8 +37,8 @@ ELF_MACHINE_AARCH64 = (183).to_bytes(2, "little")
 def import_errors(function, what, layer=LAYER):
     environment = dict.fromkeys(TEMPLATE["Globals"]["Function"]["Environment"]["Variables"], "unused") | {
         "DEFAULT_TIMEZONE": "UTC",
-        "AWS_DEFAULT_REGION": "us-east-1",
-        "AWS_EC2_METADATA_DISABLED": "true",
+        "AWS_LAMBDA_FUNCTION_NAME": "name",  # So that it makes its clients, as on Lambda.
+        **aws_environment("http://127.0.0.1:1"),
     }
     script = Path(__file__).with_name("import_as_lambda.py")
     command = [sys.executable, "-I", "-S", "-B", script, function, layer, sysconfig.get_path("platlib"), what]
@@ -45,12 +47,24 @@ def import_errors(function, what, layer=LAYER):
 
 
 @pytest.mark.parametrize("function", HANDLERS)
-def test_each_handler_loads_from_its_package_and_the_layer_alone(function):
-    assert import_errors(BUILD / function, HANDLERS[function]) == ""
+def test_each_handler_loads_from_the_layers_alone(function):
+    assert [it.name for it in (BUILD / function).iterdir()] == ["README"]
+    assert import_errors(HANDLERS_LAYER, HANDLERS[function]) == ""
+
+
+@pytest.mark.parametrize("function", HANDLERS)
+def test_midway_through_an_upgrade_the_old_package_is_not_run(function, tmp_path):
+    """`b26605c` kept its handlers in the function's package, which is replaced after the layers are."""
+    for package in (it for it in (HANDLERS_LAYER / "functions").iterdir() if it.is_dir()):
+        (tmp_path / package.name).mkdir()
+        (tmp_path / package.name / "__init__.py").write_text("raise SystemExit('the old release ran')")
+    (tmp_path / "functions").symlink_to(HANDLERS_LAYER / "functions")
+    assert import_errors(tmp_path, HANDLERS[function]) == ""
+    assert "old release" in import_errors(tmp_path, HANDLERS[function].removeprefix("functions."))
 
 
 def test_so_does_every_module_and_every_deferred_import():
-    assert import_errors(BUILD / "ApiFunction", "everything") == ""
+    assert import_errors(HANDLERS_LAYER, "everything") == ""
 
 
 @pytest.mark.parametrize("missing", ["pynamodb", "pydantic_core"])
@@ -58,7 +72,7 @@ def test_the_check_fails_when_the_layer_lacks_a_library(missing, tmp_path):
     for entry in LAYER.iterdir():
         if entry.name != missing:
             (tmp_path / entry.name).symlink_to(entry)
-    assert f"No module named '{missing}'" in import_errors(BUILD / "ApiFunction", "everything", tmp_path)
+    assert f"No module named '{missing}'" in import_errors(HANDLERS_LAYER, "everything", tmp_path)
 
 
 def test_the_check_fails_on_a_deferred_import_of_what_only_the_command_line_has(tmp_path):
@@ -90,8 +104,8 @@ def test_time_zones_are_shipped():
     assert (LAYER / "tzdata" / "zoneinfo" / "Asia" / "Kolkata").is_file()
 
 
-def test_each_function_and_the_layer_fit_lambdas_limit():
+def test_the_layers_fit_lambdas_limit():
     def size(folder):
         return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
 
-    assert 0 < size(LAYER) + max(size(BUILD / function) for function in HANDLERS) < LAMBDA_UNZIPPED_BYTES
+    assert 0 < size(LAYER) + size(HANDLERS_LAYER) < LAMBDA_UNZIPPED_BYTES

@@ -66,7 +66,7 @@ def deployment(**parameters):
     resources = _evaluate(_template()["Resources"], values | parameters | {"AWS::NoValue": None})
     found, names = Deployment(), {}
     for logical_id, settings in _of_type(resources, "AWS::Serverless::Function"):
-        names[logical_id] = name = settings["Handler"].partition(".")[0]
+        names[logical_id] = name = settings["Handler"].split(".")[1]
         statements = [it for policy in settings["Policies"] for it in policy["Statement"]]
         sendable = json.dumps([it["Resource"] for it in statements if "sqs:SendMessage" in it["Action"]])
         sends_to = frozenset(queue for queue in Queue if f"{queue.title()}Queue" in sendable)

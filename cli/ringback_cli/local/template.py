@@ -34,7 +34,8 @@ def load_template() -> Template:
 def with_code_at(template: Template, uri: str) -> Template:
     """Does to the template what `sam package` would."""
     template["Globals"]["Function"]["CodeUri"] = uri
-    template["Resources"]["CoreLayer"]["Properties"]["ContentUri"] = uri
+    for layer in ("CoreLayer", "HandlersLayer"):
+        template["Resources"][layer]["Properties"]["ContentUri"] = uri
     return template
 
 

@@ -55,7 +55,7 @@ def work(function: Function, pipe: Connection) -> None:
     fit_the_engine()
     os.environ.update(function.environment)
     sys.path.insert(0, str(launch.functions))
-    module, name = function.handler.rsplit(".", 1)
+    module, name = function.handler.removeprefix("functions.").rsplit(".", 1)  # The folder may have any name.
     handle = getattr(import_module(module), name)
     pipe.send("ready")
     while True:
