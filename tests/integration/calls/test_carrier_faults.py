@@ -35,8 +35,9 @@ def test_a_refused_dial(world, desk, first_dial, outcomes, status):
 def test_a_dial_whose_reply_and_callbacks_are_all_lost_is_found_and_not_repeated(world, desk):
     world.weather.crash_when = lambda *call: call == ("dialer", "api.twilio.com", "POST", "after")
     world.carrier.script({PERSON: [Step("answered", lost=("answer", "final"))]})
+    desk.post("agents", agent_id="bot", url="https://bot.example/voice")  # It needs no words from us.
 
-    campaign = desk.start([PERSON], retry=ONE_RETRY)
+    campaign = desk.start([PERSON], {"agent_id": "bot"}, retry=ONE_RETRY)
     campaign.wait_for("completed", within=900)
 
     assert [attempt["outcome"] for attempt in campaign.calls()[PERSON]["attempts"]] == ["answered"]

@@ -10,7 +10,8 @@ from threading import Thread
 
 from ringback.adapters.carriers.registry import CarrierRegistry
 from ringback.domain.basics.errors import Forbidden
-from ringback.domain.calls.telephony import Callback, CallQuery, Channel, DialRequest, Speech, TextRequest
+from ringback.domain.calls.speech import AskForKey, Say
+from ringback.domain.calls.telephony import Callback, CallQuery, Channel, DialRequest, TextRequest
 from ringback.services.basics.outbound_ports import HttpReply
 
 CARRIERS = ("twilio", "telnyx", "plivo", "http")
@@ -130,14 +131,14 @@ class Engine:
         elif hook == "texts":
             self.texts.append(self.carrier.read_inbound_text(callback))
         elif hook == "bot":
-            return self.carrier.render(Speech("I am the user's own bot.")).body
+            return self.carrier.render((Say("I am the user's own bot."),)).body
         else:
             self.reports.append(self.carrier.read_callback(callback))
         if hook == "answer":
             return self.carrier.render(
-                Speech(self.words, keys_url=callback.url.replace("/answer", "/keys"))
+                (AskForKey((Say(self.words),), callback.url.replace("/answer", "/keys")),)
             ).body
-        return self.carrier.render(Speech()).body if hook == "keys" else ""
+        return self.carrier.render(()).body if hook == "keys" else ""
 
 
 def _hook(callback):

@@ -174,7 +174,7 @@ def test_plivo_gets_what_its_sdk_sends_less_the_sdks_defaults(ours, account, stu
 
 @pytest.mark.parametrize("name", ["twilio", "telnyx"])
 def test_a_voicemail_message_waits_for_the_beep(ours, seen):
-    ours.dial(dial_request(leaves_voicemail=True))
+    ours.dial(dial_request(voicemail_message="Please ring us."))
 
     assert "DetectMessageEnd" in seen[0]["MachineDetection"]
     assert "AsyncAmd" not in seen[0]

@@ -18,6 +18,19 @@ def telnyx(status, fault, *codes, detail="No.", pointer="/To"):
     return [("telnyx", status, {"errors": [error]}, fault) for error in errors]
 
 
+def telnyx_reasons(fault, codes):
+    """The D code may be in the detail alone, or in `telnyx_error` alone."""
+    general = {"errors": [{"code": "10010", "detail": "No."}]}
+    return [
+        case
+        for code in codes.split()
+        for case in (
+            *telnyx(403, fault, 10010, detail=f"Not allowed {code}"),
+            ("telnyx", 403, general | {"telnyx_error": {"error_code": code}}, fault),
+        )
+    ]
+
+
 def plivo(status, fault, *errors):
     return [("plivo", status, {"error": error}, fault) for error in errors]
 
@@ -34,11 +47,17 @@ ERRORS = [
     *twilio(401, Fault.BAD_CREDENTIALS, 20003),
     *twilio(403, Fault.NO_FUNDS, 20005, 10001),
     *twilio(400, Fault.MISCONFIGURED, 21210, 21212, 21606, 21219, 21205),
+    *twilio(403, Fault.MISCONFIGURED, 10005, 30034),
     *twilio(400, Fault.REJECTED, 21617),
     *twilio(503, Fault.UNCONFIRMED, 20429),
     *telnyx(422, Fault.INVALID_NUMBER, 10002, 10016, 40001, 40310),
     *telnyx(400, Fault.UNDELIVERABLE, 40309),
     *telnyx(403, Fault.UNDELIVERABLE, 10010, detail="Country not whitelisted D13"),
+    *telnyx_reasons(Fault.INVALID_NUMBER, "D11 D14 D50"),
+    *telnyx_reasons(Fault.UNDELIVERABLE, "D12 D13 D24 D40 D41 D53 D58"),
+    *telnyx_reasons(Fault.THROTTLED, "D1 D2 D3 D22"),
+    *telnyx_reasons(Fault.MISCONFIGURED, "D7 D15 D16 D35 D36 D38 D51 D54 D60"),
+    *telnyx_reasons(Fault.REJECTED, "D99"),
     *telnyx(400, Fault.OPTED_OUT, 40300),
     *telnyx(403, Fault.THROTTLED, 10011, 90103, 90041, 90042, 90043, 40318),
     *telnyx(401, Fault.BAD_CREDENTIALS, 10009, 10010),

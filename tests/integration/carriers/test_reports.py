@@ -47,7 +47,19 @@ def read(account, fields):
             Fault.NO_FUNDS,
         ),
         ("telnyx", failed(SipHangupCause="604"), CallStatus.INVALID_NUMBER, None),
-        ("telnyx", receipt("delivery_unconfirmed"), CallStatus.RINGING, None),
+        ("telnyx", receipt("delivery_unconfirmed"), CallStatus.COMPLETED, None),
+        ("telnyx", receipt("sending_failed", "40010"), CallStatus.PROVIDER_ERROR, Fault.MISCONFIGURED),
+        ("telnyx", failed(SipHangupCause="403"), CallStatus.PROVIDER_ERROR, None),
+        ("telnyx", failed(SipHangupCause="480"), CallStatus.NO_ANSWER, None),
+        ("twilio", failed(SipResponseCode="480"), CallStatus.NO_ANSWER, None),
+        ("twilio", failed(SipResponseCode="603"), CallStatus.BUSY, None),
+        (
+            "twilio",
+            {"MessageStatus": "undelivered", "ErrorCode": "30034"},
+            CallStatus.PROVIDER_ERROR,
+            Fault.MISCONFIGURED,
+        ),
+        ("plivo", hangup("failed", 3020), CallStatus.BUSY, None),
         ("telnyx", receipt("expired"), CallStatus.UNDELIVERED, None),
         ("telnyx", receipt("sending_failed", "40300"), CallStatus.UNDELIVERED, Fault.OPTED_OUT),
         ("plivo", hangup("timeout", 6010), CallStatus.NO_ANSWER, None),
@@ -103,3 +115,17 @@ def test_who_hung_up(account):
 def test_the_users_own_carrier_is_told_when_its_status_is_misspelt(account):
     with pytest.raises(Invalid, match="status: must be one of"):
         read(account, {"status": "finished"})
+
+
+@pytest.mark.parametrize(
+    ("name", "fields"),
+    [
+        ("twilio", {"CallStatus": "completed", "ErrorCode": "11200"}),
+        ("plivo", hangup("completed", 7011)),
+        ("plivo", hangup("failed", 8011)),
+    ],
+)
+def test_the_carriers_word_that_the_markup_failed(account, fields):
+    report = read(account, fields)
+
+    assert (report.status, report.markup_failed) == (CallStatus.COMPLETED, True)

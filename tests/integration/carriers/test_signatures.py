@@ -11,7 +11,7 @@ from telnyx.lib.webhook_verification import verify_webhook_signature
 from twilio.request_validator import RequestValidator
 
 from ringback.domain.basics.errors import Forbidden
-from ringback.domain.calls.telephony import Account, CallStatus
+from ringback.domain.calls.telephony import Account, CallReport, CallStatus
 from tests.integration.carriers.harness import TO, CannedHttp, dial_request, text_request
 from tests.integration.carriers.signers import URL, signed
 
@@ -92,6 +92,26 @@ def test_plivos_url_only_signature_cannot_vouch_for_a_call(carrier, engine, sett
 
     with pytest.raises(Forbidden):
         carrier.read_callback(replace(engine.callbacks[-1], body=b"CallStatus=completed"))
+
+
+@pytest.mark.parametrize("name", ["plivo"])
+def test_plivo_may_sign_under_the_main_accounts_header(account):
+    callback = signed(account, {"MessageUUID": "m-1", "Status": "delivered"})
+    headers = {**callback.headers, "x-plivo-signature-ma-v3": callback.headers["x-plivo-signature-v3"]}
+    headers["x-plivo-signature-v3"] = "by-another-key"
+
+    assert read(account, replace(callback, headers=headers)).status is CallStatus.COMPLETED
+
+
+@pytest.mark.parametrize("name", ["telnyx"])
+def test_a_get_from_telnyx_brings_a_key_and_nothing_else(account):
+    query = "?Digits=9&CallStatus=completed&AnsweredBy=machine"
+    get = replace(signed(account, {}), method="GET", url=URL.replace("/status", "/keys") + query)
+
+    assert read(account, get) == CallReport(digits="9")
+    for wrong in (replace(get, url=URL + query), replace(get, headers={})):
+        with pytest.raises(Forbidden):
+            read(account, wrong)
 
 
 def test_the_sdk_accepts_what_the_simulator_signs(name, simulator, carrier, engine, settle):

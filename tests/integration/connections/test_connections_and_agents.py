@@ -128,7 +128,7 @@ def test_a_pinned_campaign_goes_on_saying_its_version(desk, world):
 
     desk.start([A], {"agent_version": 2}).wait_for("completed", within=200)
 
-    assert world.carrier.calls_to(A)[0].said == ["Two"]
+    assert world.carrier.calls_to(A)[0].said == ["Two", "Two"]
 
 
 def test_an_agent_made_again_inherits_no_version(desk, world):

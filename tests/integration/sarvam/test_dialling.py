@@ -115,3 +115,15 @@ def test_only_a_campaigns_own_attempts_are_posted_again(sarvam, world):
     assert retry(sarvam.create(), [own]).status == 409
     world.run(300)
     assert len(world.internet.posts_to(HOOK)) == 2
+
+
+def test_a_condition_may_hold_the_retries_and_the_webhook_always_names_the_user(sarvam, world):
+    (number,) = numbers(1)
+    world.carrier.script({number: ["busy"]})
+    retry = {"retry_on": {"busy": ON | {"max_retries": 2, "retry_interval_minutes": 7}}}
+    sarvam.create([number], app_config={"retry_config": retry, "webhook_config": {"url": HOOK}})
+    world.run(1800)
+
+    first, second, _ = world.carrier.ledger
+    assert second.at - first.ended_at == pytest.approx(7 * 60, abs=10)
+    assert all(post.json["user_identifier"] for post in world.internet.posts_to(HOOK))

@@ -32,11 +32,16 @@ class CohortResult(Reply):
     rejected_records: int
 
 
+# `file` is no longer sent. It stays in the schema, so that clients generated from it still compile.
+SourceType = Literal["file_upload", "stream", "copy", "file"]
+_SOURCE_TYPES: dict[str, SourceType] = {"file": "file_upload", "json": "stream", "copy": "copy"}
+
+
 class SarvamCohort(Reply):
     cohort_id: str
     campaign_id: str
     name: str | None
-    source_type: Literal["file", "stream", "copy"]
+    source_type: SourceType
     status: CohortStatus
     result: CohortResult | None
     error: str | None
@@ -52,7 +57,7 @@ class SarvamCohort(Reply):
         return cls(
             **dict(cohort),
             campaign_id=cohort.run.campaign_id,
-            source_type="stream" if cohort.source == "json" else cohort.source,
+            source_type=_SOURCE_TYPES[cohort.source],
             result=None if cohort.status is CohortStatus.PROCESSING else result,
         )
 

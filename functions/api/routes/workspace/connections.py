@@ -49,7 +49,8 @@ class ConnectionReply(Reply):
         fields = dict(
             connection, last_check=connection.last_check and ConnectionCheck.of(connection.last_check)
         )
-        return cls(**fields, inbound_sms_url=links.inbound_sms_url(request.rt.settings, connection))
+        retries = request.rt.carriers.traits(connection.carrier).inbound_retries
+        return cls(**fields, inbound_sms_url=links.inbound_sms_url(request.rt.settings, connection) + retries)
 
 
 class CarrierReply(Reply):

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from ringback.domain.basics.records import Record
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.calls.attempt import Attempt
-from ringback.domain.calls.outcomes import PICKED_UP, WAITING, Outcome
-from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
+from ringback.domain.calls.outcomes import PICKED_UP, WAITING
+from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.checks.call_history import CallHistory
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.figures.tally import Change, Tally
@@ -17,9 +17,7 @@ from ringback.domain.pacing.pacer_state import PacerState
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
-from ringback.services.pacing.pause_itself import note_errors
-
-Finished = list[tuple[Contact, Attempt]]
+from ringback.services.calls.watch_connections import watch_connections
 
 
 def follow_changes(rt: Runtime, changes: Iterable[tuple[Record | None, Record]]) -> None:
@@ -67,8 +65,9 @@ def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
     rt.system.parallel(
         lambda pair: _close_in_history(rt, *pair), [pair for pair in finished if pair[1].counted]
     )
-    if campaign.status is CampaignStatus.RUNNING and campaign.ref() == ref:
-        note_errors(rt, campaign, found.get(Health.key_for(ref)), "calls", _carrier_errors(finished))
+    if campaign.ref() == ref:
+        changed, attempts = [new for _, new in changes], [attempt for _, attempt in finished]
+        watch_connections(rt, campaign, found.get(Health.key_for(ref)), changed, attempts)
     rt.metrics.count("AttemptsFinished", len(finished))
     for contact, attempt in finished:
         fields = about(contact.attempt_ref(attempt), outcome=attempt.outcome, next_step=attempt.next_step)
@@ -118,11 +117,3 @@ def _close_in_history(rt: Runtime, contact: Contact, attempt: Attempt) -> None:
     talked_at = attempt.ended_at if attempt.outcome in PICKED_UP else None
     key = CallHistory.key_for(contact.run.workspace, contact.number_hash)
     rt.store.update(key, lambda history: history.close(attempt.token, talked_at))
-
-
-def _carrier_errors(finished: Finished) -> dict[str, list[bool]]:
-    errors = defaultdict(list)
-    for _, attempt in finished:
-        if not attempt.dial_failed:  # The dialer has noted those.
-            errors[attempt.connection_id].append(attempt.outcome is Outcome.PROVIDER_ERROR)
-    return errors

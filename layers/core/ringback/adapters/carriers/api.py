@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
+from ringback.adapters.carriers.error_codes import with_cure
 from ringback.domain.calls.telephony import (
     CARRIER_TIMEOUT_SECONDS,
     Account,
@@ -29,6 +30,7 @@ from ringback.services.basics.outbound_ports import (
 Document = Mapping[str, Any]
 
 MAX_DETAIL_LENGTH = 300
+_LONGEST_CODE = 30
 
 _FAULT_BY_STATUS = {
     301: Fault.MISCONFIGURED,
@@ -75,6 +77,8 @@ class Complaint(NamedTuple):
 
     message: str
     fault: Fault | None = None
+    code: str | None = None
+    cure: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +106,13 @@ class Api:
         complaint = self.read_complaint(document)
         detail = f"{self.name} answered {reply.status} {complaint.message}"
         secrets = [token, *self.account.credentials.values()]
-        return Refused(_fault(reply.status, complaint), redact(detail, secrets))
+        fault = _fault(reply.status, complaint)
+        cause = (complaint.code or f"HTTP-{reply.status}")[:_LONGEST_CODE]
+        return Refused(
+            fault,
+            with_cure(redact(detail, secrets), complaint.cure),
+            cause if fault.may_be_the_accounts else None,
+        )
 
     def fetch(self, path: str, query: Document | None = None, body: Body | None = None) -> Document | None:
         """A GET, or with a `body` a POST. `None` for a 404."""

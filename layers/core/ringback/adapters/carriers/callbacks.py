@@ -17,6 +17,11 @@ def answer_url(request: DialRequest, retries: str = "") -> str:
     return parts._replace(query="&".join(filter(None, [parts.query, urlencode(ours)]))).geturl()
 
 
+def digits_on_connect(extension: str | None) -> str | None:
+    """Each `w` waits half a second, for the switchboard to start listening."""
+    return extension and f"wwww{extension}"
+
+
 def form_pairs(callback: Callback) -> list[tuple[str, str]]:
     return parse_qsl(callback.body.decode(errors="replace"), keep_blank_values=True)
 

@@ -19,6 +19,7 @@ from ringback.adapters.carriers.callbacks import wrong_signature
 from ringback.domain.basics.errors import Invalid
 from ringback.domain.basics.signing import is_signed, signed_headers, signing_key
 from ringback.domain.basics.urls import check_url
+from ringback.domain.calls.speech import AskForKey, Play, Say, Speech
 from ringback.domain.calls.telephony import (
     MAX_CALL_SECONDS,
     RING_SECONDS,
@@ -33,7 +34,6 @@ from ringback.domain.calls.telephony import (
     InboundText,
     Markup,
     Placement,
-    Speech,
     TextRequest,
 )
 from ringback.services.basics.outbound_ports import CarrierTraits, CarrierUnavailable, Http
@@ -55,6 +55,7 @@ class HttpCarrier:
         optional_credentials=("lookup_url",),
         detects_machines=False,
         ends_by_result=True,
+        asks_for_words=False,
     )
 
     def __init__(self, account: Account, http: Http, now: Callable[[], float]) -> None:
@@ -94,7 +95,12 @@ class HttpCarrier:
             "status_url": request.hook(Hook.STATUS),
             "keys_url": request.hook(Hook.KEYS),
         }
-        return self._place(request, details)
+        extras = {
+            "play": request.play,
+            "voicemail_message": request.voicemail_message,
+            "extension": request.extension,
+        }
+        return self._place(request, details | {name: value for name, value in extras.items() if value})
 
     def send_text(self, request: TextRequest) -> Placement:
         details = {
@@ -128,11 +134,16 @@ class HttpCarrier:
         return InboundText(sender, text(event.get("text")) or "", opted_out=event.get("opted_out") is True)
 
     def render(self, speech: Speech) -> Markup:
+        """As far as the first key that is asked for, since the protocol has one turn in each reply."""
+        ask = next((step for step in speech if isinstance(step, AskForKey)), None)
+        steps = (*speech[: speech.index(ask)], *ask.prompt) if ask else speech
+        words = [step for step in steps if isinstance(step, Say)]
         reply = {
-            "say": speech.text,
-            "language": speech.language,
-            "voice": speech.voice,
-            "keys_url": speech.keys_url,
+            "say": " ".join(it.text for it in words) or None,
+            "play": next((step.url for step in steps if isinstance(step, Play)), None),
+            "language": words[0].language if words else None,
+            "voice": words[0].voice if words else None,
+            "keys_url": ask.url if ask else None,
         }
         return Markup("application/json", json.dumps(reply))
 
@@ -186,4 +197,5 @@ def _read_status(document: Document) -> CallReport:
         recording_url=text(document.get("recording_url")),
         disconnected_by=text(document.get("disconnected_by")),
         detail=detail and redact(detail),
+        message_left=document.get("message_left") is True,
     )

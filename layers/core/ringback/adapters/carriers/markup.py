@@ -2,9 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from typing import assert_never
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from ringback.domain.calls.telephony import Markup, Speech
+from ringback.adapters.carriers.callbacks import digits_on_connect
+from ringback.domain.calls.speech import AskForKey, DialExtension, Play, Say, Speech, Step, Wait
+from ringback.domain.calls.telephony import Markup
 
 KEY_WAIT_SECONDS = 8
 
@@ -18,24 +21,38 @@ class Verbs:
 
     say: str = "Say"
     gather: str = "Gather"
+    pause: str = "Pause"
     retries: str = ""
+    dials_extensions: bool = False  # In markup, for a carrier that does not take one with the dial.
+    voice_for_language: str | None = None  # For a carrier whose usual voice speaks only English.
 
     def render(self, speech: Speech) -> Markup:
-        response = parent = Element("Response")
-        if speech.text:
-            if speech.keys_url:
-                parent = _add(
-                    response,
-                    self.gather,
-                    action=speech.keys_url + self.retries,
-                    method="POST",
-                    numDigits="1",
-                    timeout=str(KEY_WAIT_SECONDS),
-                )
-            _add(parent, self.say, language=speech.language, voice=speech.voice).text = _legal(speech.text)
+        response = Element("Response")
+        for step in speech:
+            self._write(response, step)
         _add(response, "Hangup")
         document = '<?xml version="1.0" encoding="UTF-8"?>' + tostring(response, encoding="unicode")
         return Markup("text/xml; charset=utf-8", document)
+
+    def _write(self, parent: Element, step: Step) -> None:
+        match step:
+            case Say(text, language, voice):
+                voice = voice or (self.voice_for_language if language else None)
+                _add(parent, self.say, language=language, voice=voice).text = _legal(text)
+            case Play(url):
+                _add(parent, "Play").text = _legal(url)
+            case Wait(seconds):
+                _add(parent, self.pause, length=str(seconds))
+            case DialExtension(digits):
+                if self.dials_extensions:
+                    _add(parent, "Play", digits=digits_on_connect(digits))
+            case AskForKey(prompt, url):
+                rules = {"method": "POST", "numDigits": "1", "timeout": str(KEY_WAIT_SECONDS)}
+                gather = _add(parent, self.gather, action=url + self.retries, **rules)
+                for part in prompt:
+                    self._write(gather, part)
+            case _:
+                assert_never(step)
 
 
 def _add(parent: Element, verb: str, **attributes: str | None) -> Element:

@@ -7,7 +7,14 @@ from collections.abc import Callable
 from urllib.parse import parse_qsl, quote
 
 from ringback.adapters.carriers.api import Api, Complaint, Document, as_json, basic_auth, dig, origin
-from ringback.adapters.carriers.callbacks import answer_url, form_fields, form_pairs, require_signature
+from ringback.adapters.carriers.callbacks import (
+    answer_url,
+    digits_on_connect,
+    form_fields,
+    form_pairs,
+    require_signature,
+)
+from ringback.adapters.carriers.error_codes import PLIVO_CALLS
 from ringback.adapters.carriers.markup import Verbs
 from ringback.adapters.carriers.plivo_reports import (
     read_call_fields,
@@ -17,6 +24,7 @@ from ringback.adapters.carriers.plivo_reports import (
 )
 from ringback.adapters.carriers.records import record_of
 from ringback.domain.basics.errors import Invalid
+from ringback.domain.calls.speech import Speech
 from ringback.domain.calls.telephony import (
     MAX_CALL_SECONDS,
     RING_SECONDS,
@@ -32,7 +40,6 @@ from ringback.domain.calls.telephony import (
     Markup,
     Placement,
     Refused,
-    Speech,
     TextRequest,
 )
 from ringback.services.basics.outbound_ports import CarrierTraits, Http
@@ -42,6 +49,7 @@ RETRIES = "#rc=3&rp=ct,rt,5xx"
 
 # Plivo's errors have no codes, only words that name the parameter.
 _FAULTS_BY_WORDS = (
+    (re.compile(r"concurren|simultaneous|channel.?limit", re.IGNORECASE), Fault.THROTTLED),
     (re.compile(r"insufficient|out of credit", re.IGNORECASE), Fault.NO_FUNDS),
     (
         re.compile(r"""_url\b|\bsrc\b|['"]from['"]|\bfrom (param|number)|caller.?id""", re.IGNORECASE),
@@ -50,6 +58,8 @@ _FAULTS_BY_WORDS = (
     (re.compile(r"barred|geo.?permission", re.IGNORECASE), Fault.UNDELIVERABLE),
     (re.compile(r"""\bdst\b|['"]to['"]|\bto (param|number)""", re.IGNORECASE), Fault.INVALID_NUMBER),
 )
+_V3_HEADERS = ("x-plivo-signature-v3", "x-plivo-signature-ma-v3")
+_COUNTRY_BARRED = "2030"
 _SEVERAL_DESTINATIONS = Refused(Fault.INVALID_NUMBER, "Plivo would read the < as a list of destinations")
 
 
@@ -79,6 +89,7 @@ class Plivo:
             "hangup_method": "POST",
             "ring_timeout": RING_SECONDS,
             "time_limit": MAX_CALL_SECONDS,
+            "send_digits": digits_on_connect(request.extension),
         }
         if request.detect_machine:
             # The verdict comes while the markup plays, too late to choose a voicemail message. Words
@@ -127,7 +138,7 @@ class Plivo:
         return InboundText(sender, fields["Text"], opted_out=fields.get("MessageIntent") == "optout")
 
     def render(self, speech: Speech) -> Markup:
-        return Verbs(say="Speak", gather="GetDigits", retries=RETRIES).render(speech)
+        return Verbs(say="Speak", gather="GetDigits", pause="Wait", retries=RETRIES).render(speech)
 
     def _find_call(self, query: CallQuery) -> CallReport | None:
         ids = dig(self._api.fetch("/Call/", {"status": "live", **_parties(query)}), "calls") or []
@@ -151,13 +162,14 @@ class Plivo:
     def _verified_fields(self, callback: Callback) -> dict[str, str]:
         fields, headers = form_fields(callback), callback.headers
         # Messaging signs the older way, which covers only the URL, so that will not do for a call.
-        if "MessageUUID" in fields and "x-plivo-signature-v3" not in headers:
-            header, signed = "x-plivo-signature-v2", callback.url.partition("?")[0]
+        if "MessageUUID" in fields and headers.keys().isdisjoint(_V3_HEADERS):
+            names: tuple[str, ...] = ("x-plivo-signature-v2",)
+            signed = callback.url.partition("?")[0]
         else:
-            header, signed = "x-plivo-signature-v3", _signed_text(callback)
-        signed += headers.get(f"{header}-nonce", "")
+            names, signed = _V3_HEADERS, _signed_text(callback)
+        signed += headers.get(f"{names[0]}-nonce", "")
         expected = b64encode(hmac.digest(self._token.encode(), signed.encode(errors="replace"), "sha256"))
-        require_signature(headers.get(header, "").split(","), [expected])
+        require_signature([it for name in names for it in headers.get(name, "").split(",")], [expected])
         return fields
 
 
@@ -190,6 +202,7 @@ def _read_id(reply: Document) -> object:
 
 def _read_complaint(reply: Document) -> Complaint:
     message = str(reply.get("error") or "")
-    return Complaint(
-        message, next((fault for words, fault in _FAULTS_BY_WORDS if words.search(message)), None)
-    )
+    fault = next((fault for words, fault in _FAULTS_BY_WORDS if words.search(message)), None)
+    if fault is Fault.UNDELIVERABLE:
+        return Complaint(message, fault, _COUNTRY_BARRED, PLIVO_CALLS.cures[_COUNTRY_BARRED])
+    return Complaint(message, fault)

@@ -3,22 +3,15 @@
 from collections.abc import Mapping
 
 from ringback.adapters.carriers.api import Document, redact, seconds, text
-from ringback.adapters.carriers.reports import by_code, failure, who_hung_up
-from ringback.domain.calls.telephony import CallReport, CallStatus, Fault
+from ringback.adapters.carriers.error_codes import PLIVO_CALLS, PLIVO_TEXTS
+from ringback.adapters.carriers.reports import failure, who_hung_up
+from ringback.domain.calls.telephony import CallReport, CallStatus
 
 _MACHINE_DETECTED = "9100"
-_CALL_FAULTS = by_code(
-    {
-        Fault.INVALID_NUMBER: "2000 3050 3120",
-        Fault.UNDELIVERABLE: "2030 2040 2050",
-        Fault.THROTTLED: "5030",
-        Fault.NO_FUNDS: "1010",
-        Fault.MISCONFIGURED: "3030",
-    }
-)
+_MARKUP_FAILED = {"7011": "the answer URL failed", "8011": "the markup was not valid"}
 _CAUSES = {
     **dict.fromkeys(("3000", "6010"), CallStatus.NO_ANSWER),
-    **dict.fromkeys(("3010", "3100"), CallStatus.BUSY),
+    **dict.fromkeys(("3010", "3020", "3100"), CallStatus.BUSY),
     **dict.fromkeys(("3070", "3080", "3090", "5000", "5010", "5020"), CallStatus.PROVIDER_ERROR),
     "1000": CallStatus.CANCELED,
 }
@@ -31,14 +24,6 @@ _CALL_STATUSES = {
     "failed": CallStatus.FAILED,
     "cancel": CallStatus.CANCELED,
 }
-_TEXT_FAULTS = by_code(
-    {
-        Fault.INVALID_NUMBER: "50",
-        Fault.UNDELIVERABLE: "450",
-        Fault.OPTED_OUT: "200",
-        Fault.NO_FUNDS: "900",
-    }
-)
 _TEXT_STATUSES = {
     **dict.fromkeys(("queued", "sent"), CallStatus.RINGING),
     **dict.fromkeys(("delivered", "read"), CallStatus.COMPLETED),
@@ -53,8 +38,8 @@ def read_call_fields(fields: Mapping[str, str]) -> CallReport:
     cause = fields.get("HangupCauseCode", "")
     # Plivo tells only of machines. Calling the rest human would let a hang-up outrun the verdict.
     machine = True if fields.get("Machine", "").lower() == "true" or cause == _MACHINE_DETECTED else None
-    if status is CallStatus.COMPLETED or cause == _MACHINE_DETECTED:
-        return _picked_up(call_id, machine, fields.get("Duration"), fields.get("HangupSource"))
+    if status is CallStatus.COMPLETED or cause in (_MACHINE_DETECTED, *_MARKUP_FAILED):
+        return _picked_up(call_id, cause, machine, fields.get("Duration"), fields.get("HangupSource"))
     if fields.get("Event") == "Hangup" or (status and status.is_final):
         return _missed(call_id, status, cause, fields.get("HangupCauseName"))
     return CallReport(call_id, status, machine=machine, digits=text(fields.get("Digits")))
@@ -63,8 +48,8 @@ def read_call_fields(fields: Mapping[str, str]) -> CallReport:
 def read_ended_call(record: Document) -> CallReport:
     call_id, cause = text(record.get("call_uuid")), text(record.get("hangup_cause_code")) or ""
     machine = True if cause == _MACHINE_DETECTED else None
-    if record.get("answer_time") or machine:
-        return _picked_up(call_id, machine, record.get("call_duration"), record.get("hangup_source"))
+    if record.get("answer_time") or machine or cause in _MARKUP_FAILED:
+        return _picked_up(call_id, cause, machine, record.get("call_duration"), record.get("hangup_source"))
     return _missed(call_id, None, cause, text(record.get("hangup_cause_name")))
 
 
@@ -78,21 +63,29 @@ def read_live_call(record: Document) -> CallReport:
 def read_receipt(message_id: object, state: object, error_code: object) -> CallReport:
     code = (text(error_code) or "").lstrip("0")
     detail = redact(f"error {code}") if code else None
-    if code in _TEXT_FAULTS:
-        return failure(text(message_id), _TEXT_FAULTS[code], detail)
+    if code in PLIVO_TEXTS.faults:
+        return failure(text(message_id), PLIVO_TEXTS, code, detail)
     return CallReport(text(message_id), _TEXT_STATUSES.get(str(state)), detail=detail)
 
 
-def _picked_up(call_id: str | None, machine: bool | None, duration: object, source: object) -> CallReport:
+def _picked_up(
+    call_id: str | None, cause: str, machine: bool | None, duration: object, source: object
+) -> CallReport:
     """Whatever cut it short, even an empty account, this call was made."""
     return CallReport(
-        call_id, CallStatus.COMPLETED, machine, seconds(duration), disconnected_by=who_hung_up(source)
+        call_id,
+        CallStatus.COMPLETED,
+        machine,
+        seconds(duration),
+        disconnected_by=who_hung_up(source),
+        detail=f"cause {cause}: {_MARKUP_FAILED[cause]}" if cause in _MARKUP_FAILED else None,
+        markup_failed=cause in _MARKUP_FAILED,
     )
 
 
 def _missed(call_id: str | None, status: CallStatus | None, cause: str, name: str | None) -> CallReport:
     detail = redact(f"cause {cause} {name or ''}") if cause else None
-    if cause in _CALL_FAULTS:
-        return failure(call_id, _CALL_FAULTS[cause], detail)
+    if cause in PLIVO_CALLS.faults:
+        return failure(call_id, PLIVO_CALLS, cause, detail)
     fallback = status if status and status.is_final else CallStatus.FAILED
     return CallReport(call_id, _CAUSES.get(cause, fallback), duration=0, detail=detail)

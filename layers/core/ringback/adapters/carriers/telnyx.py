@@ -3,7 +3,8 @@
 import re
 from base64 import b64decode
 from collections.abc import Callable
-from urllib.parse import quote
+from dataclasses import replace
+from urllib.parse import quote, urlsplit
 
 from ringback.adapters.carriers.api import (
     Api,
@@ -17,12 +18,14 @@ from ringback.adapters.carriers.api import (
     text,
 )
 from ringback.adapters.carriers.callbacks import answer_url, form_fields, wrong_signature
+from ringback.adapters.carriers.error_codes import TELNYX
 from ringback.adapters.carriers.markup import Verbs
 from ringback.adapters.carriers.records import record_of
-from ringback.adapters.carriers.reports import by_code, failure
+from ringback.adapters.carriers.reports import failure
 from ringback.adapters.carriers.twiml import read_call_fields, read_call_record
 from ringback.domain.basics.errors import Invalid
 from ringback.domain.basics.signing import is_recent
+from ringback.domain.calls.speech import Speech
 from ringback.domain.calls.telephony import (
     MAX_CALL_SECONDS,
     RING_SECONDS,
@@ -38,25 +41,16 @@ from ringback.domain.calls.telephony import (
     InboundText,
     Markup,
     Placement,
-    Speech,
     TextRequest,
 )
 from ringback.services.basics.outbound_ports import CarrierTraits, CarrierUnavailable, Http
 
-_CODES = {
-    Fault.INVALID_NUMBER: "10002 10016 40001 40310",
-    Fault.UNDELIVERABLE: "40309",
-    Fault.OPTED_OUT: "40300",
-    Fault.THROTTLED: "10011 40318 90041 90042 90043 90103",
-    Fault.BAD_CREDENTIALS: "10009 10010",
-    Fault.NO_FUNDS: "20012 20100 40333",
-    Fault.MISCONFIGURED: "10005 40305",
-}
-_FAULTS = by_code(_CODES)
+_REASON = re.compile(r"\bD\d{1,2}\b")
+_NO_RECEIPT = "delivery_unconfirmed"
 _OUR_FIELDS = {"/from", "/applicationsid", "/connection_id", "/messaging_profile_id"}
 _TEXT_STATUSES = {
-    **dict.fromkeys(("queued", "sending", "sent", "delivery_unconfirmed"), CallStatus.RINGING),
-    **dict.fromkeys(("delivered", "read"), CallStatus.COMPLETED),
+    **dict.fromkeys(("queued", "sending", "sent"), CallStatus.RINGING),
+    **dict.fromkeys(("delivered", "read", _NO_RECEIPT), CallStatus.COMPLETED),
     **dict.fromkeys(("delivery_failed", "expired"), CallStatus.UNDELIVERED),
     "sending_failed": CallStatus.FAILED,
 }
@@ -70,6 +64,7 @@ class Telnyx:
         required_credentials=("api_key", "public_key", "account_sid", "application_id"),
         optional_credentials=("messaging_profile_id",),
         runs_assistants=True,
+        listens_first=True,
     )
 
     def __init__(self, account: Account, http: Http, now: Callable[[], float]) -> None:
@@ -106,10 +101,12 @@ class Telnyx:
             path = self._calls
             fields["ApplicationSid"] = application
             fields["Url"] = answer_url(request)
+            # Telnyx does not repeat a request that failed, but it does try this.
+            fields["FallbackUrl"] = None if request.agent_url else fields["Url"]
             fields["UrlMethod"] = "POST"
             fields["StatusCallbackEvent"] = "answered completed" if request.agent_url else "completed"
         if request.detect_machine:
-            fields["MachineDetection"] = "DetectMessageEnd" if request.leaves_voicemail else "Enable"
+            fields["MachineDetection"] = "DetectMessageEnd" if request.voicemail_message else "Enable"
             if request.agent_url or request.assistant_id:
                 fields["AsyncAmd"] = True
                 fields["AsyncAmdStatusCallback"] = request.hook(Hook.MACHINE)
@@ -145,9 +142,14 @@ class Telnyx:
 
     def read_callback(self, callback: Callback) -> CallReport:
         self._verify(callback)
+        if callback.method == "GET":
+            return CallReport(digits=text(form_fields(callback).get("Digits")))
         if event := parse_document(callback.body):
             return _read_receipt(dig(event, "data", "payload"))
-        return read_call_fields(form_fields(callback), _FAULTS)
+        report = read_call_fields(form_fields(callback), TELNYX)
+        # With blocking detection the verdict comes to the status URL, and the reply replaces the markup.
+        is_over = report.status is not None and report.status.is_final
+        return replace(report, wants_markup=report.machine is not None and not is_over)
 
     def read_inbound_text(self, callback: Callback) -> InboundText | None:
         self._verify(callback)
@@ -159,7 +161,7 @@ class Telnyx:
         return InboundText(sender, text(dig(event, "payload", "text")) or "", opted_out=stopped)
 
     def render(self, speech: Speech) -> Markup:
-        return Verbs().render(speech)
+        return Verbs(dials_extensions=True, voice_for_language="alice").render(speech)
 
     def _verify(self, callback: Callback) -> None:
         # Imported here, so that only a function that hears from Telnyx pays for it at a cold start.
@@ -167,8 +169,10 @@ class Telnyx:
         from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
         timestamp = callback.headers.get("telnyx-timestamp", "")
-        # Only the body is signed, so fields in the query of a GET would be anyone's word.
-        if callback.method != "POST" or not is_recent(timestamp, self._now()):
+        # Only the body is signed, so a GET rests on the attempt's token alone. It may bring nothing but a
+        # key, which Telnyx sends by the TeXML application's method, whatever the markup asks for.
+        brings_key = callback.method == "GET" and urlsplit(callback.url).path.endswith(f"/{Hook.KEYS}")
+        if not (callback.method == "POST" or brings_key) or not is_recent(timestamp, self._now()):
             raise wrong_signature()
         try:
             key = Ed25519PublicKey.from_public_bytes(b64decode(self._credentials["public_key"]))
@@ -188,21 +192,25 @@ def _read_complaint(reply: Document) -> Complaint:
     error = dig(reply, "errors", 0)
     code = text(dig(error, "code"))
     message = text(dig(error, "detail") or dig(error, "title")) or ""
-    fault = _FAULTS.get(code or "")
-    if re.search(r"\bD13\b", message):
-        # A barred country comes as a 403, which would otherwise pause the campaign for one number.
-        fault = Fault.UNDELIVERABLE
-    elif str(dig(error, "source", "pointer")).lower() in _OUR_FIELDS and fault in (
-        None,
-        Fault.INVALID_NUMBER,
-    ):
+    words = f"(error {code}): {message}" if code else message
+    # A refused dial has the general code for bad credentials. Its real reason is a D code.
+    named = [dig(it, "telnyx_error", "error_code") for it in (reply, error)]
+    if reason := _REASON.search(f"{named} {message}"):
+        code = reason[0]
+        words = words if code in _REASON.findall(message) else f"{words} {code}"
+    fault = TELNYX.faults.get(code or "", Fault.REJECTED if reason else None)
+    is_ours = str(dig(error, "source", "pointer")).lower() in _OUR_FIELDS
+    if is_ours and fault in (None, Fault.INVALID_NUMBER):
         fault = Fault.MISCONFIGURED
-    return Complaint(f"(error {code}): {message}" if code else message, fault)
+    return Complaint(words, fault, code, TELNYX.cures.get(code or ""))
 
 
 def _read_receipt(message: object) -> CallReport:
     message_id, code = text(dig(message, "id")), text(dig(message, "errors", 0, "code"))
     detail = redact(f"error {code}") if code else None
-    if code in _FAULTS:
-        return failure(message_id, _FAULTS[code], detail)
-    return CallReport(message_id, _TEXT_STATUSES.get(str(dig(message, "to", 0, "status"))), detail=detail)
+    if code and code in TELNYX.faults:
+        return failure(message_id, TELNYX, code, detail)
+    status = str(dig(message, "to", 0, "status"))
+    if status == _NO_RECEIPT:
+        detail = "Sent, but the network gives no receipt."
+    return CallReport(message_id, _TEXT_STATUSES.get(status), detail=detail)

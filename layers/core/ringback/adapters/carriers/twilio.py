@@ -6,12 +6,20 @@ from collections.abc import Callable
 from urllib.parse import quote, urlsplit
 
 from ringback.adapters.carriers.api import Api, Complaint, Document, as_form, basic_auth, origin, redact, text
-from ringback.adapters.carriers.callbacks import answer_url, form_fields, form_pairs, require_signature
+from ringback.adapters.carriers.callbacks import (
+    answer_url,
+    digits_on_connect,
+    form_fields,
+    form_pairs,
+    require_signature,
+)
+from ringback.adapters.carriers.error_codes import TWILIO, TWILIO_TRIAL
 from ringback.adapters.carriers.markup import Verbs
 from ringback.adapters.carriers.records import record_of
-from ringback.adapters.carriers.reports import by_code, failure
+from ringback.adapters.carriers.reports import failure
 from ringback.adapters.carriers.twiml import read_call_fields, read_call_record
 from ringback.domain.basics.errors import Invalid
+from ringback.domain.calls.speech import Speech
 from ringback.domain.calls.telephony import (
     MAX_CALL_SECONDS,
     RING_SECONDS,
@@ -22,12 +30,10 @@ from ringback.domain.calls.telephony import (
     CallStatus,
     Channel,
     DialRequest,
-    Fault,
     Hook,
     InboundText,
     Markup,
     Placement,
-    Speech,
     TextRequest,
 )
 from ringback.services.basics.outbound_ports import CarrierTraits, Http
@@ -35,16 +41,6 @@ from ringback.services.basics.outbound_ports import CarrierTraits, Http
 # Left alone, Twilio does not repeat a callback that met a 5xx or a slow reply.
 RETRIES = "#rc=3&rp=ct,rt,5xx"
 
-_CODES = {
-    Fault.INVALID_NUMBER: "13223 13224 21211 21214 21217 21401 21614 30005 30006",
-    Fault.UNDELIVERABLE: "13225 13227 21215 21216 21408 21612",
-    Fault.OPTED_OUT: "21610",
-    Fault.THROTTLED: "10004 20429 21611 30001",
-    Fault.BAD_CREDENTIALS: "20003",
-    Fault.NO_FUNDS: "10001 20005 30002",
-    Fault.MISCONFIGURED: "21205 21210 21212 21213 21219 21606 21608 21609 21659 21660",
-}
-_FAULTS = by_code(_CODES)
 _TEXT_STATUSES = {
     **dict.fromkeys(("accepted", "scheduled", "queued", "sending", "sent"), CallStatus.RINGING),
     **dict.fromkeys(("delivered", "partially_delivered", "read"), CallStatus.COMPLETED),
@@ -59,6 +55,8 @@ class Twilio:
         calls_per_second=1,
         required_credentials=("account_sid", "auth_token"),
         optional_credentials=("shared_key",),
+        listens_first=True,
+        inbound_retries=RETRIES,
     )
 
     def __init__(self, account: Account, http: Http, now: Callable[[], float]) -> None:
@@ -88,9 +86,10 @@ class Twilio:
             "StatusCallbackEvent": ["answered", "completed"] if request.agent_url else ["completed"],
             "Timeout": RING_SECONDS,
             "TimeLimit": MAX_CALL_SECONDS,
+            "SendDigits": digits_on_connect(request.extension),
         }
         if request.detect_machine:
-            fields["MachineDetection"] = "DetectMessageEnd" if request.leaves_voicemail else "Enable"
+            fields["MachineDetection"] = "DetectMessageEnd" if request.voicemail_message else "Enable"
             if request.agent_url:
                 fields["AsyncAmd"] = "true"
                 fields["AsyncAmdStatusCallback"] = request.hook(Hook.MACHINE) + RETRIES
@@ -125,7 +124,7 @@ class Twilio:
         fields = self._verified_fields(callback)
         if "MessageStatus" in fields:
             return _read_receipt(fields.get("MessageSid"), fields["MessageStatus"], fields.get("ErrorCode"))
-        return read_call_fields(fields, _FAULTS)
+        return read_call_fields(fields, TWILIO)
 
     def read_inbound_text(self, callback: Callback) -> InboundText | None:
         fields = self._verified_fields(callback)
@@ -165,12 +164,15 @@ def _read_id(reply: Document) -> object:
 def _read_complaint(reply: Document) -> Complaint:
     code = text(reply.get("code"))
     message = text(reply.get("message") or reply.get("detail")) or ""
-    return Complaint(f"(error {code}): {message}" if code else message, _FAULTS.get(code or ""))
+    words = f"(error {code}): {message}" if code else message
+    if "limited parameter access" in message.lower():
+        code = TWILIO_TRIAL
+    return Complaint(words, TWILIO.faults.get(code or ""), code, TWILIO.cures.get(code or ""))
 
 
 def _read_receipt(sid: object, status: object, error_code: object) -> CallReport:
     code = text(error_code)
     detail = redact(f"error {code}") if code else None
-    if code in _FAULTS:
-        return failure(text(sid), _FAULTS[code], detail)
+    if code and code in TWILIO.faults:
+        return failure(text(sid), TWILIO, code, detail)
     return CallReport(text(sid), _TEXT_STATUSES.get(str(status)), detail=detail)

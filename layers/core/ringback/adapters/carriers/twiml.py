@@ -1,10 +1,12 @@
 """The call API that Twilio defined and Telnyx's TeXML follows."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ringback.adapters.carriers.api import Document, redact, seconds, text
+from ringback.adapters.carriers.error_codes import ErrorCodes
 from ringback.adapters.carriers.reports import failure, who_hung_up
-from ringback.domain.calls.telephony import CallReport, CallStatus, Fault
+from ringback.domain.calls.telephony import CallReport, CallStatus
 
 _STATUSES = {
     "queued": CallStatus.RINGING,
@@ -18,45 +20,53 @@ _STATUSES = {
     "failed": CallStatus.FAILED,
     "canceled": CallStatus.CANCELED,
 }
-_NO_SUCH_NUMBER_SIP_CODES = {"404", "410", "484", "604"}
+_STATUS_BY_SIP_CODE = {
+    **dict.fromkeys(("404", "410", "484", "604"), CallStatus.INVALID_NUMBER),
+    **dict.fromkeys(("486", "600", "603"), CallStatus.BUSY),
+    "480": CallStatus.NO_ANSWER,
+}
+# The markup could not be fetched, or could not be read.
+_MARKUP_ERRORS = {"11200", "11205", "12100", "12300"}
 
 
-def read_call_fields(fields: Mapping[str, str], faults: Mapping[str, Fault]) -> CallReport:
-    call_id = text(fields.get("CallSid"))
+def read_call_fields(fields: Mapping[str, str], codes: ErrorCodes) -> CallReport:
+    call_id, code = text(fields.get("CallSid")), fields.get("ErrorCode", "")
     status = _STATUSES.get(fields.get("CallStatus", ""))
-    detail = None
+    markup_failed = status is CallStatus.COMPLETED and code in _MARKUP_ERRORS
+    detail = f"error {code}" if markup_failed else None
     if status is CallStatus.FAILED:
-        code = fields.get("ErrorCode", "")
         sip = fields.get("SipResponseCode") or fields.get("SipHangupCause", "")
         detail = redact(", ".join(filter(None, [code and f"error {code}", sip and f"SIP {sip}"]))) or None
-        if code in faults:
-            return failure(call_id, faults[code], detail)
-        if sip in _NO_SUCH_NUMBER_SIP_CODES:
-            status = CallStatus.INVALID_NUMBER
-        elif sip.startswith("5"):
-            status = CallStatus.PROVIDER_ERROR
-    return CallReport(
+        if known := next((it for it in (code, f"SIP-{sip}") if it in codes.faults), None):
+            return failure(call_id, codes, known, detail)
+        status = CallStatus.PROVIDER_ERROR if sip.startswith("5") else _STATUS_BY_SIP_CODE.get(sip, status)
+    report = CallReport(
         call_id,
         status,
-        machine=_is_machine(fields.get("AnsweredBy")),
         duration=seconds(fields.get("CallDuration")) if status and status.is_final else None,
         digits=text(fields.get("Digits")),
         recording_url=text(fields.get("RecordingUrl")),
         disconnected_by=who_hung_up(fields.get("HangupSource")),
         detail=detail,
+        markup_failed=markup_failed,
     )
+    return _with_verdict(report, fields.get("AnsweredBy"))
 
 
 def read_call_record(record: Document) -> CallReport:
     status = _STATUSES.get(str(record.get("status")))
-    return CallReport(
-        text(record.get("sid")),
-        status,
-        machine=_is_machine(text(record.get("answered_by"))),
-        duration=seconds(record.get("duration")) if status and status.is_final else None,
-    )
+    duration = seconds(record.get("duration")) if status and status.is_final else None
+    report = CallReport(text(record.get("sid")), status, duration=duration)
+    return _with_verdict(report, text(record.get("answered_by")))
 
 
-def _is_machine(answered_by: str | None) -> bool | None:
+def _with_verdict(report: CallReport, answered_by: str | None) -> CallReport:
     """A detector that could not tell has still given its verdict, and the person gets the benefit of it."""
-    return answered_by.startswith(("machine", "fax")) if answered_by else None
+    if not answered_by:
+        return report
+    return replace(
+        report,
+        machine=answered_by.startswith(("machine", "fax")),
+        fax=answered_by.startswith("fax"),
+        unsure=answered_by in ("unknown", "not_sure"),
+    )

@@ -9,18 +9,27 @@ from ringback.domain.basics.inputs import Input, Label, Minutes, SmallObject, Ur
 from ringback.domain.basics.records import Part
 from ringback.domain.basics.refs import digest
 from ringback.domain.basics.times import DAY, MINUTE, Moment
-from ringback.domain.calls.outcomes import AttemptKind, NextStep, Outcome
+from ringback.domain.calls.outcomes import PICKED_UP, AttemptKind, NextStep, Outcome
 from ringback.domain.calls.telephony import CallReport, CallStatus, Fault
 
 VERDICT_WAIT_SECONDS = 10
 RESULT_WAIT_SECONDS = 120
+# A detector that blocks the call takes up to five seconds of silence to decide.
+_DETECTOR_SECONDS = 6
+_FIRST_LOOK_AT_REFUSAL_SECONDS = 2
 
 _BROKEN_OFF = (CallStatus.FAILED, CallStatus.PROVIDER_ERROR)
+_GOT_THROUGH = (CallStatus.IN_PROGRESS, CallStatus.COMPLETED, CallStatus.BUSY, CallStatus.NO_ANSWER)
 _STATUS_OF_FAULT = {
     Fault.INVALID_NUMBER: CallStatus.INVALID_NUMBER,
     Fault.UNDELIVERABLE: CallStatus.UNDELIVERED,
     Fault.OPTED_OUT: CallStatus.UNDELIVERED,
     Fault.REJECTED: CallStatus.PROVIDER_ERROR,
+}
+_EXPLANATIONS = {
+    Outcome.INVALID_NUMBER: "A fax machine answered.",
+    Outcome.NO_ANSWER: "They hung up while the machine detector was still listening.",
+    Outcome.INTERNAL_ERROR: "The call was picked up, but nothing was said: the carrier got no markup.",
 }
 
 
@@ -40,6 +49,11 @@ class AgentResult(Input):
         return bool(self.opt_out) or normalised(self.disposition or "") == OPT_OUT
 
 
+class RefusalInDoubt(Part):
+    cause: str
+    review_at: float
+
+
 class Attempt(Part):
     # Fixed when the dialer claims the contact.
     number: int
@@ -56,6 +70,12 @@ class Attempt(Part):
     ends_by_result: bool = False
     allows_callback: bool = True
     counted: bool = False  # Whether it stands in the number's call history.
+    epoch: int = 0
+    owes_words: bool = False  # The carrier must ask for them, and no one is reached unless it does.
+    listens_first: bool = False  # Nothing is said until the machine detector has decided.
+    asks_for_key: bool = False
+    withholds_message: bool = False
+    message_reaches: bool = False  # A voicemail message that is left counts as reaching them.
 
     # From the carrier.
     call_id: str | None = None
@@ -66,7 +86,13 @@ class Attempt(Part):
     detail: str | None = None
     dial_failed: bool = False  # The request failed or vanished, as opposed to the call.
     times_not_found: int = 0
-    ended_unheard: bool = False
+    ended_unheard: bool = False  # The carrier never said how it ended.
+    refusal: RefusalInDoubt | None = None  # While it may yet prove to be the account's fault.
+    fax: bool = False
+    unsure: bool = False
+    words_served: bool = False
+    message_left: bool = False
+    markup_failed: bool = False
 
     # From the agent, or a key press.
     has_result: bool = False
@@ -95,6 +121,36 @@ class Attempt(Part):
         return self.status is CallStatus.COMPLETED
 
     @property
+    def got_through(self) -> bool:
+        """The dial reached the person's line, which shows that the account works."""
+        return self.status in _GOT_THROUGH
+
+    @property
+    def hung_up_on_detector(self) -> bool:
+        """Telnyx may fetch the words first, and hold them back until its verdict."""
+        is_undecided = self.machine is None or (self.unsure and not self.words_served)
+        is_brief = self.duration is not None and self.duration <= _DETECTOR_SECONDS
+        has_spoken = self.pressed_key or self.markup_failed
+        return self.listens_first and is_undecided and is_brief and not has_spoken
+
+    @property
+    def was_dead(self) -> bool:
+        """Of a call that connected: nothing was said on it."""
+        if self.pressed_key:
+            return False
+        if self.owes_words:
+            return self.markup_failed or not self.words_served
+        return self.markup_failed and not self.has_result
+
+    @property
+    def reached_by_message(self) -> bool:
+        return self.outcome is Outcome.VOICEMAIL and self.message_left and self.message_reaches
+
+    @property
+    def reached(self) -> bool:
+        return self.outcome in PICKED_UP or self.reached_by_message
+
+    @property
     def asked_for_callback(self) -> bool:
         return self.connected and (
             self.callback_at is not None or normalised(self.disposition or "") == CALLBACK
@@ -104,7 +160,7 @@ class Attempt(Part):
     def was_answered_after_all(self) -> bool:
         """It was given up as an error, and then the carrier said that a person had picked up."""
         is_error = self.outcome is Outcome.PROVIDER_ERROR and self.reported_outcome is None
-        return is_error and self.connected and not self.machine
+        return is_error and self.connected and not (self.machine or self.was_dead or self.hung_up_on_detector)
 
     def hear_carrier(self, report: CallReport, now: float) -> None:
         status = _STATUS_OF_FAULT.get(report.fault, report.status) if report.fault else report.status
@@ -123,11 +179,29 @@ class Attempt(Part):
             self.machine = bool(self.machine) or report.machine
         if status and status.is_final and self.duration is None:
             self.duration = report.duration
+        self.fax |= report.fax
+        self.unsure |= report.unsure
+        self.message_left |= report.message_left
+        self.markup_failed |= report.markup_failed
         self.call_id = self.call_id or report.call_id
         self.detail = report.detail or self.detail
         self.recording_url = self.recording_url or report.recording_url
         self.disconnected_by = self.disconnected_by or report.disconnected_by
         self.opt_out |= report.fault is Fault.OPTED_OUT
+
+    def note_served(self) -> None:
+        """Words that were asked for after the call had ended were heard by no one."""
+        if self.ended_at is None or (self.ended_unheard and not self.connected):
+            self.words_served |= not self.machine
+            self.message_left |= bool(self.machine) and self.listens_first
+
+    def doubt_refusal(self, cause: str, now: float) -> None:
+        if self.ended_at is None and not self.got_through:
+            self.refusal = RefusalInDoubt(cause=cause, review_at=now + _FIRST_LOOK_AT_REFUSAL_SECONDS)
+
+    def believe_refusal(self) -> None:
+        """It was the number's own. The breaker has not heard of it yet, so it counts as a call."""
+        self.refusal, self.dial_failed = None, False
 
     def hear_agent(self, result: AgentResult, now: float) -> None:
         self.has_result = True
@@ -168,15 +242,29 @@ class Attempt(Part):
             return self.ended_at + VERDICT_WAIT_SECONDS
         return self.ended_at
 
-    def judge(self, short_duration_seconds: int | None) -> Outcome:
+    def judge(self, short_duration_seconds: int | None, *, needs_input: bool = False) -> Outcome:
         """The carrier says whether it connected; the agent, then the detector, say to whom."""
         if not self.connected:
             return Outcome(self.status or CallStatus.PROVIDER_ERROR)
-        if self.reported_outcome not in (None, Outcome.ANSWERED):
+        if self.reported_outcome not in (None, Outcome.ANSWERED, Outcome.NO_INPUT):
             return Outcome(self.reported_outcome)
         if self.pressed_key:
             return Outcome.ANSWERED
         if self.machine and self.reported_outcome is None:
-            return Outcome.VOICEMAIL
+            return Outcome.INVALID_NUMBER if self.fax else Outcome.VOICEMAIL
+        if self.hung_up_on_detector:
+            return Outcome.NO_ANSWER
+        if self.was_dead:
+            return Outcome.INTERNAL_ERROR
+        gave_no_input = self.asks_for_key and self.disposition is None
+        if needs_input and (gave_no_input or self.reported_outcome is Outcome.NO_INPUT):
+            return Outcome.NO_INPUT
         is_short = self.duration is not None and self.duration < (short_duration_seconds or 0)
         return Outcome.SHORT_DURATION if is_short else Outcome.ANSWERED
+
+    def conclude(self, short_duration_seconds: int | None, *, needs_input: bool) -> Outcome:
+        """Decides the outcome, and explains it where the carrier's own records will show a good call."""
+        self.outcome = self.judge(short_duration_seconds, needs_input=needs_input)
+        if self.connected and self.outcome is not self.reported_outcome and self.outcome in _EXPLANATIONS:
+            self.detail = _EXPLANATIONS[self.outcome] + (f" ({self.detail})" if self.detail else "")
+        return self.outcome

@@ -57,6 +57,10 @@ class Fault(StrEnum):
         return self in (Fault.BAD_CREDENTIALS, Fault.NO_FUNDS, Fault.MISCONFIGURED)
 
     @property
+    def may_be_the_accounts(self) -> bool:
+        return self in (Fault.UNDELIVERABLE, Fault.REJECTED)
+
+    @property
     def uses_attempt(self) -> bool:
         return not self.pauses and self not in (Fault.THROTTLED, Fault.UNREACHABLE)
 
@@ -96,8 +100,10 @@ class DialRequest:
     assistant_id: str | None = None
     # The words to speak, filled in, for a carrier that cannot come and ask for them.
     say: str | None = field(default=None, repr=False)
+    play: str | None = None
+    voicemail_message: str | None = field(default=None, repr=False)  # If one is to be left this time.
     detect_machine: bool = True
-    leaves_voicemail: bool = False
+    extension: str | None = None  # Keys to dial once the call connects.
 
     def hook(self, hook: Hook) -> str:
         return f"{self.hooks_url}/{hook}"
@@ -123,6 +129,7 @@ class Placed:
 class Refused:
     fault: Fault
     detail: str
+    cause: str | None = None  # As in a `CallReport`.
 
 
 Placement = Placed | Refused
@@ -142,6 +149,13 @@ class CallReport:
     detail: str | None = None
     # Some carriers accept a dial and only name the fault (no funds, too fast, opted out) afterwards.
     fault: Fault | None = None
+    # Names a refusal that reads the same whether this number is at fault or the whole account.
+    cause: str | None = None
+    fax: bool = False
+    unsure: bool = False  # The detector could not tell a person from a machine.
+    message_left: bool = False
+    markup_failed: bool = False
+    wants_markup: bool = False  # Though it is a status callback, the carrier obeys the reply.
 
 
 @dataclass(frozen=True)
@@ -172,16 +186,6 @@ class InboundText:
     text: str = field(repr=False)
     # The carrier itself took it as a STOP.
     opted_out: bool = False
-
-
-@dataclass(frozen=True)
-class Speech:
-    """Say `text`, wait for one key if there is a `keys_url`, then hang up. No text just hangs up."""
-
-    text: str | None = None
-    language: str | None = None
-    voice: str | None = None
-    keys_url: str | None = None
 
 
 @dataclass(frozen=True)

@@ -101,8 +101,15 @@ class RedialRules(Input):
         )
 
 
+SarvamMinutes = Annotated[int, Field(ge=5, le=MAX_DELAY_MINUTES)]
+SarvamIntervals = SarvamMinutes | Annotated[list[SarvamMinutes], Field(min_length=1, max_length=20)]
+
+
 class Condition(Input):
     enabled: bool = False
+    # Some clients put these here. They count only where `retry_config` gives no retries of its own.
+    max_retries: int | None = Field(default=None, ge=0, le=20, exclude_if=lambda it: it is None)
+    retry_interval_minutes: SarvamIntervals | None = Field(default=None, exclude_if=lambda it: it is None)
 
 
 class ShortDurationCondition(Condition):
@@ -118,8 +125,6 @@ class RetryConditions(Input):
     short_duration: ShortDurationCondition | None = None
 
 
-SarvamMinutes = Annotated[int, Field(ge=5, le=MAX_DELAY_MINUTES)]
-
 # Sarvam has no condition for these outcomes, so each goes with its nearest kin.
 _KIN = {"no_answer": ("voicemail",), "failed": ("canceled",)}
 
@@ -128,15 +133,17 @@ class RetryConfig(Input):
     """Sarvam's shape."""
 
     max_retries: int = Field(default=0, ge=0, le=20)
-    retry_interval_minutes: (
-        SarvamMinutes | Annotated[list[SarvamMinutes], Field(min_length=1, max_length=20)]
-    ) = DEFAULT_DELAY_MINUTES
+    retry_interval_minutes: SarvamIntervals = DEFAULT_DELAY_MINUTES
     retry_on: RetryConditions = Field(default_factory=RetryConditions)
 
     def policy(self) -> RetryPolicy:
-        given = self.retry_interval_minutes
+        retries, given = self.max_retries, self.retry_interval_minutes
+        for _, condition in [] if retries else self.retry_on:
+            if condition and condition.enabled and (condition.max_retries or 0) > retries:
+                retries = condition.max_retries
+                given = condition.retry_interval_minutes or self.retry_interval_minutes
         ladder = given if isinstance(given, list) else [given]
-        ladder = (ladder + ladder[-1:] * self.max_retries)[: self.max_retries]
+        ladder = (ladder + ladder[-1:] * retries)[:retries]
         enabled = [name for name, condition in self.retry_on if condition and condition.enabled]
         short = self.retry_on.short_duration
         return RetryPolicy(

@@ -3,14 +3,14 @@
 import hmac
 from typing import ClassVar, Literal, NamedTuple
 
-from ringback.domain.campaigns.scheduled_event import EVENT_ID_PREFIX
-from ringback.domain.numbers.addresses import listed_as
 from ringback.domain.basics.records import Key, Part, Record
 from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef, contact_id_of
 from ringback.domain.calls.attempt import Attempt
-from ringback.domain.calls.outcomes import LIVE, PICKED_UP, WAITING, AttemptKind, ContactStatus, NextStep
+from ringback.domain.calls.outcomes import LIVE, WAITING, AttemptKind, ContactStatus, NextStep
 from ringback.domain.campaigns.notice import Notice
+from ringback.domain.campaigns.scheduled_event import EVENT_ID_PREFIX
 from ringback.domain.contacts.lanes import Lane
+from ringback.domain.numbers.addresses import listed_as
 
 SORT_PREFIX = "contact#"
 PAST_LADDER_PREFIX = "ladder#"
@@ -172,7 +172,7 @@ class Contact(Record):
 
     @property
     def picked_up(self) -> bool:
-        return any(attempt.outcome in PICKED_UP for attempt in self.attempts)
+        return any(attempt.reached for attempt in self.attempts)
 
     @property
     def live_attempt(self) -> Attempt | None:
@@ -226,7 +226,7 @@ class Contact(Record):
     def withdraw(self, token: str, due_at: float, reason: str | None) -> None:
         """Takes back an attempt that surely rang no one."""
         attempt = self.live_attempt
-        if attempt and attempt.token == token and attempt.ended_at is None:
+        if attempt and attempt.token == token and (attempt.ended_at is None or attempt.refusal):
             self.attempts.pop()
             self.status = _STATUS_BEFORE[attempt.kind]
             self.wait(due_at, reason)

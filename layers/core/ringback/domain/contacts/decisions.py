@@ -1,5 +1,6 @@
 """What follows from an attempt: a callback, a retry or an end."""
 
+from ringback.domain.agents.agent import NO_CALLBACK
 from ringback.domain.basics.times import MINUTE
 from ringback.domain.calls.attempt import RESULT_WAIT_SECONDS, Attempt
 from ringback.domain.calls.outcomes import PERMANENT, WAITING, AttemptKind, ContactStatus, NextStep, Outcome
@@ -27,6 +28,9 @@ def advance(contact: Contact, campaign: Campaign, now: float) -> None:
         ):
             last.outcome, last.next_step, last.next_attempt_at = Outcome.ANSWERED, NextStep.COMPLETED, None
             contact.end(ContactStatus.COMPLETED)
+        return
+    if attempt.refusal:
+        contact.wait(attempt.refusal.review_at, "refusal_in_doubt")
         return
     decidable_at = attempt.decidable_at()
     if decidable_at is not None and (decidable_at == attempt.ended_at or decidable_at <= now):
@@ -56,10 +60,10 @@ def _opted_out(contact: Contact) -> bool:
 
 def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) -> None:
     policy = campaign.policy
-    attempt.outcome = attempt.judge(policy.short_duration_seconds)
+    outcome = attempt.conclude(policy.short_duration_seconds, needs_input=Outcome.NO_INPUT in policy.on)
     ended_at = attempt.ended_at or now
     words = (attempt.disconnected_by, attempt.disposition) if attempt.connected else (None, None)
-    earns_retry = policy.earns_retry(attempt.outcome, *words)
+    earns_retry = policy.earns_retry(outcome, *words) and not attempt.reached_by_message
     retries_used = contact.count(AttemptKind.RETRY)
 
     if _opted_out(contact):
@@ -74,7 +78,9 @@ def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) 
         _ring_again(contact, attempt, campaign, NextStep.RETRY, ended_at + policy.delays[retries_used])
     else:
         attempt.next_step = NextStep.COMPLETED if contact.picked_up else NextStep.FAILED
-        give_up(contact, campaign, _why_failed(attempt.outcome, earns_retry, bool(policy.delays)), now)
+        give_up(contact, campaign, _why_failed(outcome, earns_retry, bool(policy.delays)), now)
+        if attempt.asked_for_callback and contact.status is ContactStatus.COMPLETED:
+            contact.reason = NO_CALLBACK
     if contact.status in WAITING and (contact.call_from or contact.call_until):
         replan(contact, campaign, now)
 

@@ -13,6 +13,7 @@ from ringback.domain.contacts.contact import Contact
 _SARVAM_CONNECTIVITY = {
     Outcome.ANSWERED: "connected",
     Outcome.SHORT_DURATION: "connected",
+    Outcome.NO_INPUT: "connected",
     Outcome.BUSY: "busy",
     Outcome.NO_ANSWER: "no_answer",
     Outcome.VOICEMAIL: "no_answer",
@@ -72,7 +73,7 @@ def _sarvam_fields(
         "cohort_id": contact.cohort_id,
         "app_id": attempt.agent_id,
         "app_version": attempt.agent_version,
-        "user_identifier": contact.variables.get("user_identifier") or None,
+        "user_identifier": contact.variables.get("user_identifier") or contact.contact_id,
         "user_phone_number": contact.phone_number,
         "agent_phone_number": attempt.caller,
         "failure_reason": None if outcome in PICKED_UP else outcome,
@@ -83,6 +84,9 @@ def _sarvam_fields(
         "interaction_id": attempt.call_id,
         "start_datetime": iso(attempt.attempted_at),
         "end_datetime": _iso_or_none(attempt.ended_at),
+        "executed_at": iso(attempt.attempted_at),
+        "initial_agent_variables": contact.variables,
+        "output_agent_variables": attempt.analysis or {},
         "final_agent_variables": contact.variables | (attempt.analysis or {}),
         "interaction_transcript": None,
     }

@@ -3,14 +3,20 @@
 from collections.abc import Iterable, Sequence
 from typing import ClassVar, Literal
 
+from pydantic import Field
+
 from ringback.domain.basics.records import Key, Part, Record
 from ringback.domain.basics.refs import RunRef
+from ringback.domain.pacing.refusal_streaks import RefusalStreaks
 
-# A carrier can fail when it is asked to dial, or take every dial and then fail each call.
-Stage = Literal["dials", "calls"]
+# A carrier can fail when it is asked to dial, or take every dial and then fail each call. A call that
+# someone picks up can go without its words, or without the agent's result.
+Stage = Literal["dials", "calls", "words", "results"]
 
 RECENT = 25
 TRIPS_AT = 15
+# An agent may leave some calls unreported, so only an unbroken run of them counts.
+UNREPORTED_IN_A_ROW = 10
 _FIRST_REST_SECONDS = 300
 _LONGEST_REST_SECONDS = 3600
 
@@ -20,6 +26,7 @@ class ConnectionHealth(Part):
     recent: dict[Stage, str] = {}
     rests: int = 0
     resting_until: float = 0
+    tripped_by: Stage = "dials"
 
 
 class Health(Record):
@@ -28,6 +35,7 @@ class Health(Record):
     run: RunRef
     epoch: int = 0
     connections: dict[str, ConnectionHealth] = {}
+    refusals: RefusalStreaks = Field(default_factory=RefusalStreaks)
 
     @staticmethod
     def key_for(run: RunRef) -> Key["Health"]:
@@ -55,7 +63,8 @@ class Health(Record):
             return
         recent = (health.recent.get(stage, "") + "".join("x" if error else "." for error in errors))[-RECENT:]
         health.recent[stage] = recent.lstrip(".")
-        if recent.count("x") >= TRIPS_AT:
+        if "x" * UNREPORTED_IN_A_ROW in recent if stage == "results" else recent.count("x") >= TRIPS_AT:
+            health.tripped_by = stage
             health.resting_until = now + min(
                 _FIRST_REST_SECONDS << min(health.rests, 4), _LONGEST_REST_SECONDS
             )

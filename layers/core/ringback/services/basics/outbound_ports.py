@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Protocol
 
+from ringback.domain.calls.speech import Speech
 from ringback.domain.calls.telephony import (
     Account,
     Callback,
@@ -14,7 +15,6 @@ from ringback.domain.calls.telephony import (
     InboundText,
     Markup,
     Placement,
-    Speech,
     TextRequest,
 )
 
@@ -90,6 +90,9 @@ class CarrierTraits:
     runs_assistants: bool = False
     # An agent's result is the only word of how a call ended.
     ends_by_result: bool = False
+    asks_for_words: bool = True  # On pick-up. Otherwise they go with the dial.
+    listens_first: bool = False  # Its detector can decide before anything is said.
+    inbound_retries: str = ""  # What the URL for inbound texts ends with, so that a failed post is repeated.
 
 
 class Carriers(Protocol):

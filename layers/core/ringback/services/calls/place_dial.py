@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ringback.domain.agents.agent import Agent
 from ringback.domain.agents.placeholders import fill
 from ringback.domain.calls.attempt import Attempt
+from ringback.domain.calls.conversation import extension_of
 from ringback.domain.calls.telephony import (
     CallReport,
     Channel,
@@ -22,6 +23,7 @@ from ringback.domain.checks.number_lock import LOOK_AGAIN_SECONDS
 from ringback.domain.checks.screening import Wait, held_by_caps
 from ringback.domain.connections.connection import Connection
 from ringback.domain.contacts.contact import ON_ANOTHER_CALL, Contact
+from ringback.domain.contacts.voicemail import leaves_message
 from ringback.domain.messages import DialBatch
 from ringback.domain.pacing.dial_plan import TOLERANCE, Slot
 from ringback.services.basics import links
@@ -87,7 +89,9 @@ class Dial:
 
     def _new_attempt(self, contact: Contact) -> Attempt:
         traits, agent = self.rt.carriers.traits(self.connection.carrier), self.agent.settings
-        is_call = self._text is None
+        is_call, config = self._text is None, self.campaign.settings.config
+        detects = is_call and traits.detects_machines and self._detects_machines(contact)
+        owes_words = is_call and agent.speaks and traits.asks_for_words
         return Attempt(
             number=contact.attempts_made + 1,
             kind=contact.next_kind,
@@ -98,14 +102,22 @@ class Dial:
             agent_id=self.agent.agent_id,
             agent_version=self.agent.version,
             attempted_at=self.rt.now(),
-            awaits_verdict=is_call
-            and traits.detects_machines
-            and self.campaign.settings.config.machine_detection,
+            awaits_verdict=detects,
             awaits_result=is_call and agent.reports_results,
             ends_by_result=traits.ends_by_result,
             allows_callback=agent.allow_callbacks,
             counted=self.batch.counts_calls,
+            epoch=self.campaign.epoch,
+            owes_words=owes_words,
+            listens_first=owes_words and detects and traits.listens_first,
+            asks_for_key=is_call and bool(agent.keys),
+            withholds_message=not leaves_message(contact, self.campaign),
+            message_reaches=config.voicemail.counts_as_reached,
         )
+
+    def _detects_machines(self, contact: Contact) -> bool:
+        """A switchboard's greeting would be taken for a machine, and Twilio will not do both."""
+        return self.campaign.settings.config.machine_detection and not extension_of(contact.variables)
 
     def _request(self, contact: Contact, attempt: Attempt) -> DialRequest | TextRequest:
         settings, agent, variables = self.rt.settings, self.agent.settings, contact.all_variables
@@ -121,6 +133,7 @@ class Dial:
                 status_url=f"{hooks_url}/{Hook.STATUS}",
                 results_url=links.results_url(settings),
             )
+        message = None if attempt.withholds_message else agent.voicemail_message
         return DialRequest(
             attempt_id=ref.attempt_id,
             token=attempt.token,
@@ -134,8 +147,10 @@ class Dial:
             agent_url=agent.url,
             assistant_id=agent.telnyx_assistant_id,
             say=agent.say and fill(agent.say, variables, agent.language),
-            detect_machine=self.campaign.settings.config.machine_detection,
-            leaves_voicemail=agent.voicemail_message is not None,
+            play=agent.play,
+            voicemail_message=message and fill(message, variables, agent.language),
+            detect_machine=self._detects_machines(contact),
+            extension=extension_of(variables),
         )
 
     def _take_number(self, contact: Contact, attempt: Attempt) -> Wait | None:
@@ -170,5 +185,5 @@ class Dial:
             check_at = self.rt.now() + _UNCONFIRMED_SECONDS
             self.rt.store.change(contact, lambda it: it.doubt_dial(attempt.token, refusal.detail, check_at))
         else:
-            report = CallReport(fault=refusal.fault, detail=refusal.detail)
+            report = CallReport(fault=refusal.fault, detail=refusal.detail, cause=refusal.cause)
             record_report(self.rt, contact, attempt, report, self.campaign, dial_failed=True)

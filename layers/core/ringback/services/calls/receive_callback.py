@@ -1,15 +1,21 @@
 """What carriers tell us: how a call is going, and which key was pressed."""
 
-from ringback.domain.agents.agent import OPT_OUT, Agent, AgentSettings
-from ringback.domain.agents.placeholders import fill
+import math
+
+from ringback.domain.agents.agent import CALLBACK, OPT_OUT, Agent, AgentSettings
 from ringback.domain.basics.errors import Forbidden
 from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.refs import AttemptRef
 from ringback.domain.calls.attempt import Attempt
-from ringback.domain.calls.telephony import Callback, CallReport, Hook, Markup, Speech
+from ringback.domain.calls.conversation import Conversation, times_played
+from ringback.domain.calls.outcomes import ContactStatus
+from ringback.domain.calls.speech import Speech
+from ringback.domain.calls.telephony import Callback, CallReport, CallStatus, Hook, Markup
 from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.checks.screening import expected_dial
 from ringback.domain.connections.connection import Connection
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.decisions import advance
 from ringback.services.agents.load_agent_and_connections import at_version
 from ringback.services.basics import links
 from ringback.services.basics.outbound_ports import Carrier
@@ -17,8 +23,6 @@ from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.record_facts import record_fact, record_report
 from ringback.services.checks.opt_out import opt_out
 from ringback.services.pacing.hasten_pacer import offer_free_slot
-
-_HANG_UP = Speech()
 
 
 def receive_callback(
@@ -30,18 +34,20 @@ def receive_callback(
     contact = rt.store.get(Contact.key_for(ref.contact))
     attempt = contact and contact.attempt(ref.number, token)
     campaign = rt.recent(Campaign.key_of(ref.contact.run))
-    speech = _HANG_UP
+    speech: Speech | None = () if hook in (Hook.ANSWER, Hook.KEYS) else None
     if contact and attempt and campaign and attempt.connection_id == connection_id:
         if hook is Hook.KEYS:
-            _record_key(rt, contact, attempt, campaign, report)
+            speech = _take_key(rt, contact, attempt, campaign, report.digits, times_played(callback.url))
+        elif hook is Hook.ANSWER or (
+            report.wants_markup and attempt.listens_first and not attempt.pressed_key
+        ):
+            speech = _greet(rt, contact, attempt, campaign, report)
         else:
             was_on = attempt.ended_at is None
             contact = record_report(rt, contact, attempt, report, campaign)
             if was_on and attempt.ended_at and campaign.settings.config.concurrency_limit:
                 offer_free_slot(rt, contact.run)
-        if hook is Hook.ANSWER and (attempt := contact.attempt(ref.number, token)):
-            speech = _greeting(rt, contact, attempt, _agent(rt, campaign, attempt))
-    return carrier.render(speech) if hook in (Hook.ANSWER, Hook.KEYS) else None
+    return None if speech is None else carrier.render(speech)
 
 
 def _carrier(rt: Runtime, workspace: str, connection_id: str) -> Carrier:
@@ -50,30 +56,55 @@ def _carrier(rt: Runtime, workspace: str, connection_id: str) -> Carrier:
     raise Forbidden("The signature cannot be checked.")
 
 
-def _agent(rt: Runtime, campaign: Campaign, attempt: Attempt) -> AgentSettings:
-    """The agent as it was when the attempt was dialled."""
-    key = Agent.key_for(campaign.workspace, attempt.agent_id)
+def _conversation(rt: Runtime, contact: Contact, attempt: Attempt) -> Conversation:
+    """With the agent as it was when the attempt was dialled."""
+    key = Agent.key_for(contact.run.workspace, attempt.agent_id)
     agent = at_version(rt, rt.recent(key), attempt.agent_version) or rt.store.get(key)
-    return agent.settings if agent else AgentSettings()
-
-
-def _greeting(rt: Runtime, contact: Contact, attempt: Attempt, agent: AgentSettings) -> Speech:
-    words = agent.voicemail_message if attempt.machine else agent.say
     hooks_url = links.hooks_url(rt.settings, contact.attempt_ref(attempt), attempt)
-    return Speech(
-        text=words and fill(words, contact.all_variables, agent.language),
-        language=agent.language,
-        voice=agent.voice,
-        keys_url=f"{hooks_url}/{Hook.KEYS}" if agent.keys and not attempt.machine else None,
-    )
+    settings = agent.settings if agent else AgentSettings()
+    return Conversation(settings, contact.all_variables, f"{hooks_url}/{Hook.KEYS}")
 
 
-def _record_key(
-    rt: Runtime, contact: Contact, attempt: Attempt, campaign: Campaign, report: CallReport
-) -> None:
-    disposition = (_agent(rt, campaign, attempt).keys or {}).get(report.digits or "")
+def _greet(rt: Runtime, contact: Contact, attempt: Attempt, campaign: Campaign, report: CallReport) -> Speech:
+    """Noting that words were served is the last thing that can fail before they go."""
+    conversation = _conversation(rt, contact, attempt)
+    speech: Speech = ()
+
+    def serve(attempt: Attempt) -> None:
+        nonlocal speech
+        if not attempt.machine:
+            speech = conversation.greeting()
+        else:
+            speech = () if attempt.fax or attempt.withholds_message else conversation.voicemail()
+        if speech:
+            attempt.note_served()
+
+    record_report(rt, contact, attempt, report, campaign, then=serve)
+    return speech
+
+
+def _take_key(
+    rt: Runtime, contact: Contact, attempt: Attempt, campaign: Campaign, key: str | None, played: int
+) -> Speech:
+    conversation = _conversation(rt, contact, attempt)
+    disposition = (conversation.agent.keys or {}).get(key or "")
     if disposition is None:
-        return
+        return conversation.after_wrong_key(played)
     if normalised(disposition) == OPT_OUT:
         opt_out(rt, campaign.workspace, contact.phone_number, "key_press")
-    record_fact(rt, contact, attempt, campaign, lambda attempt, _: attempt.hear_key(disposition))
+    contact = record_fact(rt, contact, attempt, campaign, lambda attempt, _: attempt.hear_key(disposition))
+    calls_back = normalised(disposition) == CALLBACK and _will_call_back(contact, campaign, rt.now())
+    return conversation.after_key(disposition, will_call_back=calls_back)
+
+
+def _will_call_back(contact: Contact, campaign: Campaign, now: float) -> bool:
+    """Ends the call on a copy, so that the promise follows from the very rules that will keep it."""
+    trial = contact.model_copy(deep=True)
+    if attempt := trial.live_attempt:
+        attempt.awaits_result = False
+        attempt.hear_carrier(CallReport(status=CallStatus.COMPLETED), now)
+        advance(trial, campaign, now)
+    if trial.status is not ContactStatus.CALLBACK_SCHEDULED:
+        return False
+    at, _ = expected_dial(trial, campaign, now)
+    return at is not None and at < (campaign.settings.end_at or math.inf)

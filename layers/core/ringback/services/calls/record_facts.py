@@ -5,13 +5,13 @@ from collections.abc import Callable
 from ringback.domain.basics.refs import ContactRef
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.telephony import CallReport, Fault
-from ringback.domain.campaigns.campaign import Campaign, PauseReason
+from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.checks.call_history import CallHistory
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.decisions import advance
 from ringback.services.basics.runtime import Runtime
 from ringback.services.checks.opt_out import opt_out
-from ringback.services.pacing.pause_itself import pause_itself
+from ringback.services.pacing.pause_itself import pause_for_account
 
 _WAITS = {Fault.THROTTLED: (10, "carrier_throttled"), Fault.UNREACHABLE: (30, "carrier_unreachable")}
 
@@ -40,23 +40,28 @@ def record_report(
     report: CallReport,
     campaign: Campaign,
     dial_failed: bool = False,
+    then: Callable[[Attempt], object] = lambda _: None,
 ) -> Contact:
+    """`then` is given the attempt once it has heard the report, and may add to the same write."""
     fault = report.fault
     if fault and not fault.uses_attempt:
         if attempt.ended_at is not None:
             return contact
         seconds, reason = _WAITS.get(fault, (0, fault))
-        if fault.pauses:
-            detail = f"{attempt.connection_id}: {report.detail or fault}"
-            pause_itself(rt, campaign, PauseReason(fault), detail)
+        if fault.pauses and attempt.epoch in (0, campaign.epoch):  # Not for a dial from before a resume.
+            pause_for_account(rt, campaign, fault, attempt.connection_id, report.detail or fault)
         withdraw_attempt(rt, contact.ref, attempt, rt.now() + seconds, reason)
         return contact
     if fault is Fault.OPTED_OUT:
         opt_out(rt, contact.run.workspace, contact.phone_number, "carrier")
 
     def hear(attempt: Attempt, now: float) -> None:
+        # A scheduled event has no other dial to compare it with, and no list to lose.
+        if report.cause and not campaign.event:
+            attempt.doubt_refusal(report.cause, now)
         attempt.hear_carrier(report, now)
         attempt.dial_failed |= dial_failed
+        then(attempt)
 
     return record_fact(rt, contact, attempt, campaign, hear)
 
@@ -65,7 +70,7 @@ def withdraw_attempt(
     rt: Runtime, ref: ContactRef, attempt: Attempt, due_at: float, reason: str | None
 ) -> None:
     """For a dial that surely rang no one: it uses no attempt and counts against no cap."""
-    rt.store.update(Contact.key_for(ref), lambda contact: contact.withdraw(attempt.token, due_at, reason))
-    if attempt.counted:
-        key = CallHistory.key_for(ref.run.workspace, ref.contact_id)
+    contact = rt.store.update(Contact.key_for(ref), lambda it: it.withdraw(attempt.token, due_at, reason))
+    if contact and attempt.counted:
+        key = CallHistory.key_for(ref.run.workspace, contact.number_hash)
         rt.store.update(key, lambda history: history.dials.pop(attempt.token, None))

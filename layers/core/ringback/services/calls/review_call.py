@@ -17,6 +17,7 @@ from ringback.services.basics.logs import about, logger
 from ringback.services.basics.outbound_ports import CarrierUnavailable
 from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.record_facts import record_report
+from ringback.services.calls.review_refusal import refused_dial, review_refusal
 
 # A carrier's records lag, so one empty answer proves nothing.
 _EMPTY_ANSWERS_NEEDED = 2
@@ -34,6 +35,9 @@ def review_call(rt: Runtime, message: ReviewCall) -> None:
     found = rt.store.get_many([contact_key, campaign_key])
     contact, campaign, now = found.get(contact_key), found.get(campaign_key), rt.now()
     if not (contact and campaign and (attempt := contact.live_attempt)) or contact.due_at > now:
+        return
+    if dial := refused_dial(contact):
+        review_refusal(rt, contact, dial, campaign)
         return
     if attempt.ended_at is not None:
         rt.store.change(contact, lambda contact: advance(contact, campaign, now))

@@ -1,0 +1,81 @@
+"""What an agent that speaks says at each turn of one call."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from urllib.parse import parse_qsl, urlsplit
+
+from ringback.domain.agents.agent import CALLBACK, NO_CALLBACK, OPT_OUT, AgentSettings
+from ringback.domain.agents.placeholders import fill
+from ringback.domain.basics.inputs import normalised
+from ringback.domain.calls.speech import AskForKey, DialExtension, Play, Say, Speech, Wait
+
+_LONGEST_EXTENSION = 20
+# No carrier tells when an extension is picked up, so the words wait for a ring or two.
+_EXTENSION_RING_SECONDS = 5
+_PLAYED = "played"
+
+_THANKS = "Thank you. Goodbye."
+_WRONG_KEY = "Sorry, that is not one of the choices."
+_ENGLISH_REPLIES = {
+    CALLBACK: "Thank you. We will call you back. Goodbye.",
+    NO_CALLBACK: "Thank you. We have noted your request. Goodbye.",
+    OPT_OUT: "You will not be called again. Goodbye.",
+}
+
+
+def extension_of(variables: Mapping[str, str]) -> str | None:
+    """The keys in `phone_extension`, however it is written: `x 12`, `Ext. 12#`."""
+    keys = re.sub(r"[^0-9*#]", "", variables.get("phone_extension", "")).lstrip("#")
+    return keys if 0 < len(keys) <= _LONGEST_EXTENSION else None
+
+
+def times_played(keys_url: str) -> int:
+    """The count travels in the URL, so a request that is sent again gets the same reply."""
+    count = dict(parse_qsl(urlsplit(keys_url).query)).get(_PLAYED, "")
+    return int(count) if re.fullmatch(r"[1-9]", count) else 1
+
+
+@dataclass(frozen=True, slots=True)
+class Conversation:
+    agent: AgentSettings
+    variables: Mapping[str, str] = field(repr=False)
+    keys_url: str = field(repr=False)
+
+    def greeting(self) -> Speech:
+        steps = self._message(played=0)
+        if steps and (extension := extension_of(self.variables)):
+            return DialExtension(extension), Wait(_EXTENSION_RING_SECONDS), *steps
+        return steps
+
+    def voicemail(self) -> Speech:
+        return self._say(self.agent.voicemail_message)
+
+    def after_wrong_key(self, played: int) -> Speech:
+        return *self._say(self._in_english(_WRONG_KEY)), *self._message(played)
+
+    def after_key(self, disposition: str, *, will_call_back: bool) -> Speech:
+        name = normalised(disposition)
+        if name == CALLBACK and not will_call_back:
+            name = NO_CALLBACK
+        replies = {normalised(it): words for it, words in (self.agent.replies or {}).items()}
+        return self._say(replies.get(name) or self._in_english(_ENGLISH_REPLIES.get(name, _THANKS)))
+
+    def _message(self, played: int) -> Speech:
+        """Every repeat is in the one reply, so silence costs no further request."""
+        agent = self.agent
+        recording = (Play(agent.play),) if agent.play else ()
+        prompt: tuple[Say | Play, ...] = recording + self._say(agent.say)
+        if not (prompt and agent.keys):
+            return prompt
+        return tuple(
+            AskForKey(prompt, self.keys_url + (f"?{_PLAYED}={turn}" if turn > 1 else ""))
+            for turn in range(played + 1, agent.repeats + 2)
+        )
+
+    def _say(self, template: str | None) -> tuple[Say, ...]:
+        words = fill(template or "", self.variables, self.agent.language)
+        return (Say(words, self.agent.language, self.agent.voice),) if words.strip() else ()
+
+    def _in_english(self, words: str) -> str | None:
+        return words if re.match(r"(?i)en(glish)?(\b|_)", self.agent.language or "en") else None

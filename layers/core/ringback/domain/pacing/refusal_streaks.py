@@ -1,0 +1,78 @@
+"""Dials that a connection refused one after another, for a cause that may be the number's or the account's.
+
+One that got through after them shows that the account works, so they were the numbers' own.
+"""
+
+from typing import NamedTuple
+
+from ringback.domain.basics.records import Part
+
+PAUSES_AT = 10
+# An operator who resumes has seen the cause, and may know that the list begins with barred numbers.
+_PAUSES_AGAIN_AT, _GROWTH = 200, 4
+_MOST_REMEMBERED = 2000
+_MARK_LENGTH = 10
+
+
+class RefusedDial(NamedTuple):
+    connection_id: str
+    cause: str
+    epoch: int
+    contact_id: str
+    at: float
+
+
+class Streak(Part):
+    connection_id: str
+    cause: str
+    epoch: int
+    dials: dict[str, float] = {}  # When each contact was dialled.
+    has_paused: bool = False
+
+    def shares_cause_with(self, dial: RefusedDial) -> bool:
+        return (self.connection_id, self.cause) == (dial.connection_id, dial.cause)
+
+
+class RefusalStreaks(Part):
+    """It changes only while a refusal is in doubt, so a healthy dial costs no write."""
+
+    streaks: list[Streak] = []
+    # By connection, when the latest dial that is known to have got through was placed.
+    through_at: dict[str, float] = {}
+
+    def is_disproved(self, dial: RefusedDial) -> bool:
+        return self.through_at.get(dial.connection_id, 0) > dial.at
+
+    def add(self, dial: RefusedDial) -> Streak:
+        streak = next((it for it in self._like(dial) if it.epoch == dial.epoch), None)
+        if streak is None:
+            told = max(self._paused_before(dial), key=lambda it: len(it.dials), default=None)
+            outdated = [it for it in self._like(dial) if it.epoch < dial.epoch and it is not told]
+            streak = Streak(connection_id=dial.connection_id, cause=dial.cause, epoch=dial.epoch)
+            self.streaks = [*(it for it in self.streaks if it not in outdated), streak]
+        if len(streak.dials) < _MOST_REMEMBERED and (streak.has_paused or not self.is_disproved(dial)):
+            streak.dials[dial.contact_id[:_MARK_LENGTH]] = dial.at
+        return streak
+
+    def note_through(self, connection_id: str, at: float) -> None:
+        for streak in self.streaks:
+            if streak.connection_id == connection_id and not streak.has_paused and streak.dials:
+                self.through_at[connection_id] = max(self.through_at.get(connection_id, 0), at)
+                streak.dials = {mark: dialled for mark, dialled in streak.dials.items() if dialled >= at}
+
+    def mark_paused(self, dial: RefusedDial) -> None:
+        self.add(dial).has_paused = True
+
+    def told(self, dial: RefusedDial) -> int:
+        """The longest streak of this cause that the operator has been told of, and has resumed after."""
+        return max((len(it.dials) for it in self._paused_before(dial)), default=0)
+
+    def pauses_at(self, dial: RefusedDial) -> int:
+        told = self.told(dial)
+        return min(max(_PAUSES_AGAIN_AT, _GROWTH * told), _MOST_REMEMBERED) if told else PAUSES_AT
+
+    def _like(self, dial: RefusedDial) -> list[Streak]:
+        return [it for it in self.streaks if it.shares_cause_with(dial)]
+
+    def _paused_before(self, dial: RefusedDial) -> list[Streak]:
+        return [it for it in self._like(dial) if it.has_paused and it.epoch < dial.epoch]

@@ -1,0 +1,46 @@
+"""What attempts that have just moved on say about their connections: for the breaker, and for refusals."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from ringback.domain.calls.attempt import Attempt
+from ringback.domain.calls.outcomes import Outcome
+from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.pacing.circuit_breaker import Health, Stage
+from ringback.services.basics.runtime import Runtime
+from ringback.services.calls.review_refusal import refused_dial
+from ringback.services.pacing.pause_itself import note_errors
+
+
+def watch_connections(
+    rt: Runtime,
+    campaign: Campaign,
+    health: Health | None,
+    changed: Sequence[Contact],
+    finished: Sequence[Attempt],
+) -> None:
+    def note_refusals(health: Health) -> None:
+        for dial in filter(None, map(refused_dial, changed)):
+            health.refusals.add(dial)
+        for attempt in (contact.attempts[-1] for contact in changed if contact.attempts):
+            if attempt.got_through:
+                health.refusals.note_through(attempt.connection_id, attempt.attempted_at)
+
+    health = rt.store.change(health or Health(run=campaign.ref()), note_refusals)
+    if campaign.status is CampaignStatus.RUNNING:
+        errors = defaultdict(list)
+        for attempt in finished:
+            for stage, is_error in _stages(attempt):
+                errors[attempt.connection_id, stage].append(is_error)
+        note_errors(rt, campaign, health, errors)
+
+
+def _stages(attempt: Attempt) -> Iterator[tuple[Stage, bool]]:
+    """Dead calls are counted among the pick-ups, or those who never pick up would hide them."""
+    if not attempt.dial_failed:  # The dialer has noted those.
+        yield "calls", attempt.outcome is Outcome.PROVIDER_ERROR
+    if attempt.connected and not attempt.machine and not attempt.hung_up_on_detector:
+        yield "words", attempt.was_dead
+        if attempt.awaits_result and not attempt.was_dead:
+            yield "results", not (attempt.has_result or attempt.pressed_key)
