@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict
 
 from ringback.domain.contact_files.limits import MEGABYTE
 
-__all__ = ["CSV", "JSON", "MAX_REPLY_BYTES", "Reply", "Response", "as_csv", "as_json", "redirect", "respond"]
+__all__ = ["CSV", "JSON", "MAX_REPLY_BYTES", "Reply", "Response", "as_csv", "as_file", "as_json", "redirect", "respond"]
 
 JSON = "application/json"
 CSV = "text/csv"
@@ -34,9 +34,12 @@ def as_json(reply: BaseModel, status: int = 200, headers: Mapping[str, str] | No
     return respond(status, reply.model_dump_json(by_alias=True), JSON, headers)
 
 
+def as_file(content: bytes, filename: str, media_type: str) -> Response[Any]:
+    return respond(200, content, media_type, {"content-disposition": f'attachment; filename="{filename}"'})
+
+
 def as_csv(content: bytes, filename: str) -> Response[Any]:
-    disposition = f'attachment; filename="{filename}"'
-    return respond(200, content, f"{CSV}; charset=utf-8", {"content-disposition": disposition})
+    return as_file(content, filename, f"{CSV}; charset=utf-8")
 
 
 def redirect(url: str, status: int = 302) -> Response[Any]:

@@ -2,14 +2,14 @@ import csv
 import io
 
 
-def ask(campaign, query=""):
-    return campaign.world.api("GET", f"/api/v1/{campaign.path}/attempt-report.csv{query}")
+def ask(campaign, query="", name="attempt-report.csv"):
+    return campaign.world.api("GET", f"/api/v1/{campaign.path}/{name}{query}")
 
 
-def poll(campaign, *, within=60):
+def poll(campaign, *, within=60, name="attempt-report.csv"):
     """Asks as a client would, and gives the first reply that is not a 202."""
     deadline = campaign.world.now + within
-    while (reply := ask(campaign)).status == 202:
+    while (reply := ask(campaign, name=name)).status == 202:
         assert campaign.world.now < deadline, f"not ready after {within} s"
         campaign.world.run(int(reply.headers["retry-after"]))
     return reply

@@ -33,6 +33,7 @@ class Stats(Reply):
     expired: int
     total_attempts: int
     attempts_by_outcome: dict[Outcome, int]
+    contacts_by_disposition: dict[str, int] = Field(description="Contacts, by their latest disposition.")
     talk_seconds: int
     escalated_count: int
     schema_version: int = 1
@@ -45,6 +46,7 @@ class Stats(Reply):
             total_calls=sum(statuses.values()),
             total_attempts=figures["attempts"],
             attempts_by_outcome=figures.outcomes(),
+            contacts_by_disposition={name: it for name, it in figures.dispositions.items() if it > 0},
             talk_seconds=figures["talk_seconds"],
             escalated_count=figures["escalated"],
         )

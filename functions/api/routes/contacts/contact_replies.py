@@ -138,6 +138,7 @@ class ContactReply(Reply):
     status: ContactStatus
     next_attempt_at: Moment | None = Field(description="While it waits, the soonest that it could be rung.")
     reason: str | None = Field(description="Why it waits, was skipped or failed.")
+    disposition: str | None = Field(description="The latest result: a key press, a reply or an agent's word.")
     callback: CallbackReply | None
     escalation: EscalationResult | None
     cancellation: CancellationReply | None
@@ -173,6 +174,7 @@ class ContactReply(Reply):
             status=contact.status,
             next_attempt_at=at,
             reason=reason,
+            disposition=contact.disposition,
             callback=CallbackReply(**callback._asdict()) if callback else None,
             escalation=EscalationResult.of(contact.notice) if contact.notice else None,
             cancellation=CancellationReply(**dict(contact.cancellation)) if contact.cancellation else None,

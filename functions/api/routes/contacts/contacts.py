@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from ringback.domain.basics.errors import NotFound
+from ringback.domain.basics.inputs import Label
 from ringback.domain.basics.refs import ContactRef
 from ringback.domain.calls.outcomes import ContactStatus
 from ringback.domain.campaigns.campaign import MAX_RUNS, Campaign
@@ -44,13 +45,24 @@ class ContactFilter(RunPaging):
     date: datetime.date | None = Field(default=None, description="Dialled on this day, in the window's zone.")
     phone: Annotated[str, Field(max_length=100)] | None = None
     callback: CallbackFilter | None = None
+    disposition: Label | None = Field(default=None, description="Its latest disposition, in any case.")
+    external_id: str | None = Field(default=None, min_length=1, max_length=200)
+    q: str | None = Field(default=None, max_length=100, description="Part of a name, a number or an id.")
 
 
 @router.get("/{campaign_id}/calls")
 def list_calls(request: Request, campaign_id: str, query: ContactFilter) -> Page[ContactReply]:
     """List contacts, each with its attempts"""
     campaign, now = campaign_of(request, campaign_id), request.rt.now()
-    search = Search(status=query.status, day=query.date, phone=query.phone, callback=query.callback)
+    search = Search(
+        status=query.status,
+        day=query.date,
+        phone=query.phone,
+        callback=query.callback,
+        disposition=query.disposition,
+        external_id=query.external_id,
+        words=query.q,
+    )
     contacts, cursor = _search(request, campaign, search, query)
 
     def reply(contact: Contact) -> ContactReply:

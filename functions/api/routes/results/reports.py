@@ -1,7 +1,9 @@
-"""The attempt report, and the links to recordings that it holds."""
+"""The reports, and the links to recordings that they hold."""
 
 import hmac
 import string
+from ringback.domain.reports.report import ReportName
+from ringback.domain.reports.workbook_file import MEDIA_TYPE as XLSX
 from typing import Any, Literal
 from urllib.parse import quote
 
@@ -12,9 +14,9 @@ from ringback.services.calls.record_result import find_call
 from ringback.services.reports.request_report import request_report
 
 from ...web.errors import RETRY_AFTER_SECONDS
-from ...web.replies import CSV, MAX_REPLY_BYTES, Reply, Response, as_csv, as_json, redirect, respond
+from ...web.replies import CSV, MAX_REPLY_BYTES, Reply, Response, as_csv, as_file, as_json, redirect, respond
 from ...web.request import Request
-from ...web.routing import Access, Router
+from ...web.routing import Access, Content, Router
 from ..campaigns.campaigns import PREFIX, campaign_of
 from ..contacts.contacts import RunQuery
 
@@ -26,18 +28,44 @@ class ReportProgress(Reply):
     rows: int
 
 
-@router.get(PREFIX + "/{campaign_id}/attempt-report.csv", replies={200: CSV, 202: ReportProgress, 302: None})
-def read_report(request: Request, campaign_id: str, query: RunQuery) -> Response[Any]:
+_LATER: dict[int, Content] = {202: ReportProgress, 302: None}
+
+
+@router.get(PREFIX + "/{campaign_id}/attempt-report.csv", replies={200: CSV, **_LATER})
+def download_attempts_csv(request: Request, campaign_id: str, query: RunQuery) -> Response[Any]:
     """Download a row for each attempt
 
     A large report is built in the background: ask again while the answer is 202, then follow the redirect.
     """
+    return _download(request, campaign_id, query, ReportName.ATTEMPTS_CSV)
+
+
+@router.get(PREFIX + "/{campaign_id}/attempt-report.xlsx", replies={200: XLSX, **_LATER})
+def download_attempts_workbook(request: Request, campaign_id: str, query: RunQuery) -> Response[Any]:
+    """Download a row for each attempt, as a workbook"""
+    return _download(request, campaign_id, query, ReportName.ATTEMPTS_XLSX)
+
+
+@router.get(PREFIX + "/{campaign_id}/contact-report.csv", replies={200: CSV, **_LATER})
+def download_contacts_csv(request: Request, campaign_id: str, query: RunQuery) -> Response[Any]:
+    """Download a row for each contact, dialled or not"""
+    return _download(request, campaign_id, query, ReportName.CONTACTS_CSV)
+
+
+@router.get(PREFIX + "/{campaign_id}/contact-report.xlsx", replies={200: XLSX, **_LATER})
+def download_contacts_workbook(request: Request, campaign_id: str, query: RunQuery) -> Response[Any]:
+    """Download a row for each contact, as a workbook"""
+    return _download(request, campaign_id, query, ReportName.CONTACTS_XLSX)
+
+
+def _download(request: Request, campaign_id: str, query: RunQuery, name: ReportName) -> Response[Any]:
     campaign = campaign_of(request, campaign_id)
     run = query.run_of(campaign)
-    filename = f"attempts-{campaign.campaign_id}-run-{run.number}.csv"
-    report = request_report(request.rt, campaign, run, MAX_REPLY_BYTES)
+    rows = "contacts" if name.is_of_contacts else "attempts"
+    filename = f"{rows}-{campaign.campaign_id}-run-{run.number}.{name.suffix}"
+    report = request_report(request.rt, campaign, run, name, MAX_REPLY_BYTES)
     if isinstance(report, bytes):
-        return as_csv(report, filename)
+        return as_csv(report, filename) if name.suffix == "csv" else as_file(report, filename, XLSX)
     if report.is_building:
         return as_json(ReportProgress(rows=report.rows), 202, {"retry-after": str(RETRY_AFTER_SECONDS)})
     location = request.rt.files.download_url(report.path, filename)

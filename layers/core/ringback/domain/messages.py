@@ -11,6 +11,7 @@ from ringback.domain.pacing.dial_plan import Slot
 
 if TYPE_CHECKING:
     from ringback.domain.cohorts.cohort import Cohort
+    from ringback.domain.reports.report import Report
 
 FORMAT = 2
 
@@ -123,6 +124,11 @@ class BuildReport(Message):
 
     run: RunRef
     build_id: str
+    name: str = "attempt-report.csv"
+
+    @classmethod
+    def of(cls, report: "Report") -> "BuildReport":
+        return cls(run=report.run, build_id=report.build_id, name=report.name)
 
 
 class RecountShard(Message):

@@ -53,7 +53,7 @@ def sweep(rt: Runtime) -> None:
             case Cohort():
                 _revive_job(rt, record, ImportCohort.of(record), now)
             case Report():
-                _revive_job(rt, record, BuildReport(run=record.run, build_id=record.build_id), now)
+                _revive_job(rt, record, BuildReport.of(record), now)
 
     rt.system.parallel(visit, records)
     is_migrated(rt)

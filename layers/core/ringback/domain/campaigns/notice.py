@@ -7,6 +7,7 @@ from ringback.domain.basics.records import Part
 from ringback.domain.campaigns.campaign_settings import Escalation
 
 Medium = Literal["email", "webhook"]
+EscalationState = Literal["open", "resolved"]
 
 # Longer than the function that sends can live, so two senders never overlap.
 LEASE_SECONDS = 90
@@ -28,6 +29,12 @@ class Send(Part):
     detail: str | None = None
 
 
+class Resolution(Part):
+    at: float
+    by: str
+    note: str | None = None
+
+
 class Notice(Part):
     raised_at: float
     sends: dict[Medium, Send]
@@ -37,6 +44,7 @@ class Notice(Part):
     is_new: bool = False
     # Whether any medium ever took it. A resend that fails does not undo that.
     accepted: bool = False
+    resolution: Resolution | None = None  # Of an escalation: who dealt with it.
 
     @classmethod
     def by(cls, media: list[Medium], now: float) -> "Notice":
@@ -45,6 +53,10 @@ class Notice(Part):
     @classmethod
     def to(cls, escalation: Escalation, now: float) -> "Notice | None":
         return cls.by(media_of(escalation), now) if escalation.is_on else None
+
+    @property
+    def state(self) -> EscalationState:
+        return "resolved" if self.resolution else "open"
 
     @property
     def pending(self) -> list[Medium]:

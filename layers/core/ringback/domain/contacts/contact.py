@@ -175,6 +175,11 @@ class Contact(Record):
         return any(attempt.reached for attempt in self.attempts)
 
     @property
+    def disposition(self) -> str | None:
+        """The latest that it was given in this ladder."""
+        return next((it.disposition for it in reversed(self.attempts) if it.disposition), None)
+
+    @property
     def live_attempt(self) -> Attempt | None:
         return self.attempts[-1] if self.status in LIVE else None
 

@@ -15,6 +15,9 @@ K = TypeVar("K")
 _DIAL_STEP, _DIAL_SPAN = 5, 2 * MINUTE
 _PICKUP_STEP, _PICKUP_SPAN = 5 * MINUTE, HOUR
 _TIMELINE_POINTS = 30
+# An agent may give every call a disposition of its own, and a tally must stay small.
+_MOST_DISPOSITIONS = 100
+OTHER_DISPOSITIONS = "(other)"
 
 
 def _bump(counts: dict[K, int], key: K, by: int) -> None:
@@ -32,6 +35,7 @@ class Figures(Part):
     """A pending contact that was never dialled adds nothing, so an import need not be counted here."""
 
     counts: dict[str, int] = {}
+    dispositions: dict[str, int] = {}  # Contacts, by their latest.
     # By their place in the ladder, of finished attempts.
     first_dial: dict[int, float] = {}
     last_dial: dict[int, float] = {}
@@ -64,12 +68,16 @@ class Figures(Part):
         ):
             if applies and not contact.is_past:  # A past ladder's attempts count, but it is no contact.
                 _bump(self.counts, name, sign)
+        if contact.disposition and not contact.is_past:
+            _bump(self.dispositions, contact.disposition, sign)
         if notice is not None and notice.pending:
             _bump(self.counts, "escalating", sign)
         for step, attempt in enumerate(contact.attempts, start=1):
             self._add_attempt(attempt, step, sign)
 
     def compact(self) -> None:
+        if len(self.dispositions) > _MOST_DISPOSITIONS or OTHER_DISPOSITIONS in self.dispositions:
+            self._fold_rare_dispositions()
         for series, span in ((self.recent_dials, _DIAL_SPAN), (self.recent_pickups, _PICKUP_SPAN)):
             newest = max(series, default=0)
             for at in [at for at in series if at < newest - span]:
@@ -126,6 +134,14 @@ class Figures(Part):
             _bump(self.counts, "talk_seconds", sign * (attempt.duration or 0))
             _bump(self.recent_pickups, _floor(at, _PICKUP_STEP), sign)
 
+    def _fold_rare_dispositions(self) -> None:
+        """A count below nothing is of a disposition that had been folded already."""
+        counts = self.dispositions
+        named = sorted(counts.keys() - {OTHER_DISPOSITIONS}, key=lambda name: (-counts[name], name))
+        for rank, name in enumerate(named):
+            if rank >= _MOST_DISPOSITIONS or counts[name] < 0:
+                _bump(counts, OTHER_DISPOSITIONS, counts.pop(name))
+
     def _note_dial(self, number: int, at: float) -> None:
         self.first_dial[number] = min(self.first_dial.get(number, at), at)
         self.last_dial[number] = max(self.last_dial.get(number, at), at)
@@ -148,6 +164,8 @@ class Figures(Part):
     def _merge(self, other: "Figures") -> None:
         for name, count in other.counts.items():
             _bump(self.counts, name, count)
+        for name, count in other.dispositions.items():
+            _bump(self.dispositions, name, count)
         for mine, theirs in (
             (self.recent_dials, other.recent_dials),
             (self.recent_pickups, other.recent_pickups),

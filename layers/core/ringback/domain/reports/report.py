@@ -1,5 +1,6 @@
-"""A run's attempt report that is too large for a reply: how far it is built, and whether it still holds."""
+"""A run's report that is too large for a reply: how far it is built, and whether it still holds."""
 
+from enum import StrEnum
 from typing import ClassVar, Literal
 
 from ringback.domain.basics.records import Key, Part, Record
@@ -13,6 +14,21 @@ _KEPT_SECONDS = 6 * DAY
 _UNCOLLECTED_SECONDS = 10 * MINUTE
 # Long enough for anyone else who is polling for it.
 _COLLECTED_SECONDS = 10
+
+
+class ReportName(StrEnum):
+    ATTEMPTS_CSV = "attempt-report.csv"
+    ATTEMPTS_XLSX = "attempt-report.xlsx"
+    CONTACTS_CSV = "contact-report.csv"
+    CONTACTS_XLSX = "contact-report.xlsx"
+
+    @property
+    def is_of_contacts(self) -> bool:
+        return self.startswith("contact")
+
+    @property
+    def suffix(self) -> str:
+        return self.partition(".")[2]
 
 
 def reports_folder(workspace: str, campaign_id: str) -> str:
@@ -31,6 +47,7 @@ class Report(Record):
     kind: ClassVar[str] = "report"
 
     run: RunRef
+    name: ReportName = ReportName.ATTEMPTS_CSV
     build_id: str
     began_in: RunState
     began_at: float
@@ -50,12 +67,13 @@ class Report(Record):
     snapshot_until: float = 0
 
     @staticmethod
-    def key_for(run: RunRef) -> Key["Report"]:
-        return Key(Report, f"run#{run.list_id}", "report")
+    def key_for(run: RunRef, name: str) -> Key["Report"]:
+        sort = "report" if name == ReportName.ATTEMPTS_CSV else f"report#{name}"
+        return Key(Report, f"run#{run.list_id}", sort)
 
     @property
     def key(self) -> Key["Report"]:
-        return self.key_for(self.run)
+        return self.key_for(self.run, self.name)
 
     @property
     def is_building(self) -> bool:
@@ -71,7 +89,7 @@ class Report(Record):
 
     @property
     def path(self) -> str:
-        return f"{reports_folder(self.run.workspace, self.run.campaign_id)}{self.build_id}.csv"
+        return f"{reports_folder(self.run.workspace, self.run.campaign_id)}{self.build_id}.{self.name.suffix}"
 
     @property
     def parts_folder(self) -> str:

@@ -1,5 +1,7 @@
-"""Finds a run's contacts as users see them, by status, day, number or callback."""
+"""Finds a run's contacts as users see them, by who they are or by how their calls went."""
 
+import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -7,6 +9,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from ringback.domain.basics.errors import Invalid
+from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.refs import ContactRef, RunRef
 from ringback.domain.calls.outcomes import WAITING, ContactStatus
 from ringback.domain.campaigns.campaign import Campaign
@@ -22,6 +25,8 @@ from ringback.services.people.find_people import indexed_under
 
 CallbackStatus = Literal["scheduled", "completed", "cancelled"]
 CallbackFilter = Literal["true", "false", CallbackStatus]
+_PART_OF_A_NUMBER = re.compile(r"[ +(]*[0-9][0-9 ().-]*")
+_ACCENTS = re.compile("[\u0300-\u036f]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +35,9 @@ class Search:
     day: date | None = None
     phone: str | None = None
     callback: CallbackFilter | None = None
+    disposition: str | None = None
+    external_id: str | None = None
+    words: str | None = None  # Part of a name, a number or an id.
     escalated: bool = False
 
     def finds(self, contact: Contact, zone: ZoneInfo) -> bool:
@@ -40,7 +48,27 @@ class Search:
             and self.callback in ((None, "true", callback.status) if callback else (None, "false"))
             and (self.day is None or self.day in days)
             and (not self.escalated or contact.notice is not None)
+            and (
+                self.disposition is None
+                or normalised(self.disposition) == normalised(contact.disposition or "")
+            )
+            and (not self.words or _is_mentioned(contact, self.words))
         )
+
+
+def _is_mentioned(contact: Contact, words: str) -> bool:
+    if _PART_OF_A_NUMBER.fullmatch(words):
+        digits = "".join(filter(str.isdigit, words))
+        # A number that is written the national way may begin with a 0 that its E.164 form lacks.
+        if digits in contact.phone_number or (len(digits) > 6 and digits.lstrip("0") in contact.phone_number):
+            return True
+    known_as = _plain(f"{contact.name or ''} {contact.external_id or ''}")
+    return all(word in known_as for word in _plain(words).split())
+
+
+def _plain(text: str) -> str:
+    """Without case, or the accents of Latin letters."""
+    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text.casefold()))
 
 
 def search_contacts(
@@ -54,6 +82,8 @@ def search_contacts(
             contact.end(run.leftover_status, run.completion_reason)
         return search.finds(contact, zone)
 
+    if search.external_id is not None:
+        return Page(list(filter(keep, _with_id(rt, campaign, ref, search.external_id, search.phone))), None)
     if search.phone is not None:
         found = _with_number(rt, ref, _readings(rt, campaign, search.phone), run.has_ids_since is not None)
         found.sort(key=lambda contact: contact.contact_id)
@@ -70,6 +100,16 @@ def search_contacts(
         keep=None if search == Search() else keep,
     )
     return Page(list(filter(keep, contacts)), cursor)
+
+
+def _with_id(
+    rt: Runtime, campaign: Campaign, run: RunRef, external_id: str, phone: str | None
+) -> list[Contact]:
+    contact_id = rt.fingerprints(run.workspace).contact_id(run, "", external_id.strip())
+    contact = rt.store.get(Contact.key_for(ContactRef(run, contact_id)))
+    if contact is None or (phone is not None and contact.phone_number not in _readings(rt, campaign, phone)):
+        return []
+    return [contact]
 
 
 def _with_number(rt: Runtime, run: RunRef, numbers: list[str], has_ids: bool) -> list[Contact]:

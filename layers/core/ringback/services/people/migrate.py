@@ -18,6 +18,7 @@ from ringback.domain.people.pointer import pointers_to
 from ringback.services.basics.aws_ports import MAX_BATCH_KEYS, Conflict
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import batches
+from ringback.services.figures.count_figures import recount_later
 
 _JOB_SECONDS = 200
 _PAGE_CAMPAIGNS, _PAGE_CONTACTS = 100, 1000
@@ -104,6 +105,7 @@ def _index_contacts(rt: Runtime, migration: Migration) -> None:
     rows = [row for contact in contacts for row in _rows_for(rt, contact)]
     rt.system.parallel(lambda batch: _insert_missing(rt, batch), batches(rows, MAX_BATCH_KEYS))
     if migration.contact_cursor is None:
+        recount_later(rt, run, shards[0])  # Its tally has not counted dispositions.
         migration.lists[:1] = [(run, shards[1:])] if shards[1:] else []
 
 

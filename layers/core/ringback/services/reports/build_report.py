@@ -1,10 +1,11 @@
-"""Builds a large attempt report in S3: gathers sorted parts, then merges them into one file.
+"""Builds a large report in S3: gathers sorted parts, then merges them into one file.
 
 It can be killed, repeated or run twice at once at any point.
 """
 
 import gzip
 import heapq
+from ringback.services.reports.write_report import lines_of, write_report
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from io import BytesIO
@@ -16,7 +17,7 @@ from ringback.domain.contact_files.limits import MEGABYTE
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import BuildReport
 from ringback.domain.reports.report import Report
-from ringback.domain.reports.report_rows import Columns, Line, line_of, write_report
+from ringback.domain.reports.report_rows import Line
 from ringback.services.basics.aws_ports import Conflict, Unavailable
 from ringback.services.basics.links import recording_url
 from ringback.services.basics.logs import about, logger
@@ -34,7 +35,7 @@ _LATER_SECONDS = 5
 
 def build_report(rt: Runtime, job: BuildReport) -> None:
     """Takes one step, and leaves the next to a new job."""
-    report = rt.store.get(Report.key_for(job.run))
+    report = rt.store.get(Report.key_for(job.run, job.name))
     if report is None or not report.is_building or report.build_id != job.build_id:
         return
     with suppress(Conflict, FileNotFoundError):  # Another job is ahead of this one.
@@ -43,13 +44,6 @@ def build_report(rt: Runtime, job: BuildReport) -> None:
         except Unavailable:
             logger.warning("report is backing off", exc_info=True, extra=about(job.run))
             rt.send(job, not_before=rt.now() + _LATER_SECONDS)
-
-
-def lines_of(rt: Runtime, campaign: Campaign, run: Run, contact: Contact, columns: Columns) -> Iterator[Line]:
-    zone = campaign.settings.config.time_window.zone
-    for attempt in contact.attempts:
-        link = recording_url(rt.settings, contact.attempt_ref(attempt), attempt)
-        yield line_of(contact, attempt, run, zone, link, columns)
 
 
 def _take_step(rt: Runtime, report: Report) -> None:
@@ -66,7 +60,7 @@ def _take_step(rt: Runtime, report: Report) -> None:
     report.touch(rt.now())
     rt.store.save(report)
     if report.is_building:
-        rt.send(BuildReport(run=report.run, build_id=report.build_id))
+        rt.send(BuildReport.of(report))
     else:
         rt.files.delete_folder(report.parts_folder)
 
@@ -77,10 +71,11 @@ def _gather_part(rt: Runtime, report: Report, campaign: Campaign, run: Run) -> N
     while report.status == "gathering" and report.size < full_size and rt.now() < stop_at:
         contacts, report.cursor = list_contacts(rt, report.run, cursor=report.cursor, limit=PAGE_CONTACTS)
         for contact in contacts:
-            if report.rows + len(contact.attempts) > MAX_ROWS or report.size > MAX_BYTES:
+            rows = 1 if report.name.is_of_contacts else contact.attempts_made
+            if report.rows + rows > MAX_ROWS or report.size > MAX_BYTES:
                 report.truncated = True
                 break
-            for line in lines_of(rt, campaign, run, contact, report.columns):
+            for line in lines_of(rt, report.name, campaign, run, contact, report.columns):
                 lines.append(line)
                 report.rows += 1
                 report.size += len(line)
@@ -95,11 +90,11 @@ def _gather_part(rt: Runtime, report: Report, campaign: Campaign, run: Run) -> N
 
 
 def _join_parts(rt: Runtime, report: Report) -> None:
-    cut = f"This report was cut short at {report.rows} rows. The calls route has every attempt."
+    cut = f"This report was cut short at {report.rows} rows. The calls route has them all."
     with ExitStack() as files, TemporaryFile() as whole:
         parts = [files.enter_context(rt.files.open(report.parts_folder + part)) for part in report.parts]
         lines = heapq.merge(*(gzip.GzipFile(fileobj=part, mode="rb") for part in parts))
-        write_report(whole, report.columns, lines, cut if report.truncated else None)
+        write_report(whole, report.name, report.columns, lines, cut if report.truncated else None)
         whole.seek(0)
         rt.files.put(report.path, whole)
     report.finish(rt.now())

@@ -1,4 +1,4 @@
-"""Gives a run's attempt report at once if it is small, and otherwise sees that a current one is built."""
+"""Gives a run's report at once if it is small, and otherwise sees that a current one is built."""
 
 from contextlib import suppress
 from io import BytesIO
@@ -11,46 +11,49 @@ from ringback.domain.contacts.contact import SORT_PREFIX, Contact
 from ringback.domain.figures.figures import Figures
 from ringback.domain.figures.tally import Tally
 from ringback.domain.messages import BuildReport
-from ringback.domain.reports.report import Report, RunState
-from ringback.domain.reports.report_rows import Columns, write_report
+from ringback.domain.reports.report import Report, ReportName, RunState
+from ringback.domain.reports.report_rows import Columns
 from ringback.services.basics.aws_ports import Conflict, Unavailable
 from ringback.services.basics.runtime import Runtime
-from ringback.services.reports.build_report import lines_of
+from ringback.services.reports.write_report import lines_of, write_report
 
 MOST_CONTACTS_AT_ONCE = 5000
 _MOST_ATTEMPTS_AT_ONCE = 15_000
 
 
-def request_report(rt: Runtime, campaign: Campaign, run: Run, max_bytes: int) -> bytes | Report:
+def request_report(rt: Runtime, campaign: Campaign, run: Run, name: ReportName, max_bytes: int) -> bytes | Report:
     """The file itself, or the record of one that is ready or on its way."""
     ref, now = campaign.ref(run), rt.now()
-    found = rt.store.get_many([Report.key_for(ref), *(Tally.key_for(ref, it) for it in run.contents.shards)])
-    report, tallies = found.get(Report.key_for(ref)), found.all(Tally)
+    key = Report.key_for(ref, name)
+    found = rt.store.get_many([key, *(Tally.key_for(ref, it) for it in run.contents.shards)])
+    report, tallies = found.get(key), found.all(Tally)
     figures = Figures.sum_of(tally.figures for tally in tallies)
-    is_small = run.contents.count <= MOST_CONTACTS_AT_ONCE and figures["attempts"] <= _MOST_ATTEMPTS_AT_ONCE
-    if report is None and is_small and len(content := _whole_report(rt, campaign, run)) <= max_bytes:
+    is_small = figures.contacts(run) <= MOST_CONTACTS_AT_ONCE and figures["attempts"] <= _MOST_ATTEMPTS_AT_ONCE
+    if report is None and is_small and len(content := _whole_report(rt, campaign, run, name)) <= max_bytes:
         return content
 
-    state = _state_of(campaign, run, figures, writes=sum(tally.revision for tally in tallies))
+    # An import adds contacts without touching a tally.
+    writes = sum(tally.revision for tally in tallies) + (run.contents.count if name.is_of_contacts else 0)
+    state = _state_of(campaign, run, figures, writes)
     if report and report.status == "failed":
         rt.store.delete(report)
         raise Unavailable("the report stalled again and again")
     if report is None or not report.holds_for(state, now):
-        return _begin(rt, ref, state, replaces=report)
+        return _begin(rt, ref, name, state, replaces=report)
     if not report.is_building:
         rt.store.change(report.model_copy(), lambda it: it.collect(now))
     return report
 
 
-def _whole_report(rt: Runtime, campaign: Campaign, run: Run) -> bytes:
+def _whole_report(rt: Runtime, campaign: Campaign, run: Run, name: ReportName) -> bytes:
     shards = rt.system.parallel(
         lambda shard: list(rt.store.each(Contact, campaign.ref(run).partition(shard), SORT_PREFIX)),
         run.contents.shards,
     )
     contacts = sorted((contact for shard in shards for contact in shard), key=lambda it: it.position)
     columns, file = Columns(), BytesIO()
-    lines = [line for contact in contacts for line in lines_of(rt, campaign, run, contact, columns)]
-    write_report(file, columns, lines, None)
+    lines = [line for contact in contacts for line in lines_of(rt, name, campaign, run, contact, columns)]
+    write_report(file, name, columns, sorted(lines))
     return file.getvalue()
 
 
@@ -64,12 +67,12 @@ def _state_of(campaign: Campaign, run: Run, figures: Figures, writes: int) -> Ru
     )
 
 
-def _begin(rt: Runtime, ref: RunRef, state: RunState, replaces: Report | None) -> Report:
+def _begin(rt: Runtime, ref: RunRef, name: ReportName, state: RunState, replaces: Report | None) -> Report:
     now = rt.now()
-    report = Report(run=ref, build_id=rt.system.random_hex(24), began_in=state, began_at=now, check_at=now)
+    report = Report(run=ref, name=name, build_id=rt.system.random_hex(24), began_in=state, began_at=now, check_at=now)
     report.revision = replaces.revision if replaces else 0
     report.touch(now)
     with suppress(Conflict):  # The next poll finds what was written instead.
         rt.store.save(report)
-        rt.send(BuildReport(run=ref, build_id=report.build_id))
+        rt.send(BuildReport.of(report))
     return report

@@ -1,0 +1,40 @@
+"""The contact report: a row for each person, dialled or not."""
+
+from ringback.domain.calls.outcomes import WAITING
+from ringback.domain.campaigns.run import Run
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.reports.report_rows import Columns, Line, local_time, origin_of
+
+CONTACT_COLUMNS = (
+    "name", "phone_number", "external_id", "status", "reason", "disposition", "dials", "last_outcome",
+    "last_dialled_at", "escalation", "escalated_at", "resolved_by", "note", "call_from", "call_until",
+    "timezone", "campaign_id", "run_number", "cohort_id", "row", "contact_id",
+)  # fmt: skip
+
+
+def contact_line(contact: Contact, run: Run, zone: str, columns: Columns) -> Line:
+    # The pacer ends those who still wait in the background; they read as ended from the first moment.
+    leftover = run.leftover_status if contact.status in WAITING else None
+    last, notice = contact.attempts[-1] if contact.attempts else None, contact.notice
+    resolution = notice.resolution if notice else None
+    notes = (it.note for it in (resolution, contact.cancellation) if it)
+    fields = {
+        **origin_of(contact, run),
+        "name": contact.name,
+        "phone_number": contact.phone_number,
+        "external_id": contact.external_id,
+        "status": leftover or contact.status,
+        "reason": run.completion_reason if leftover else contact.reason,
+        "disposition": contact.disposition,
+        "dials": contact.attempts_made,
+        "last_outcome": last and last.outcome,
+        "last_dialled_at": local_time(last.attempted_at if last else None, zone),
+        "escalation": notice and notice.state,
+        "escalated_at": local_time(notice.raised_at if notice else None, zone),
+        "resolved_by": resolution and resolution.by,
+        "note": next(filter(None, notes), None),
+        "call_from": local_time(contact.call_from, zone),
+        "call_until": local_time(contact.call_until, zone),
+        "timezone": zone,
+    }
+    return columns.line(contact.position, (fields[name] for name in CONTACT_COLUMNS), variables=contact.variables)
