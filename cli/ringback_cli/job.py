@@ -8,10 +8,14 @@ from pathlib import Path
 from random import Random
 from typing import Any, Self
 
+from ringback.domain.agents.placeholders import placeholders_in
 from ringback.domain.basics.errors import Invalid, RingbackError
 from ringback.domain.basics.inputs import merged, parse
+from ringback.domain.basics.refs import RunRef
 from ringback.domain.basics.urls import check_url
 from ringback.domain.campaigns.campaign_settings import CampaignConfig, CampaignSettings
+from ringback.domain.campaigns.run import Contents
+from ringback.domain.cohorts.census import Census
 from ringback.domain.contact_files import (
     MAX_FILE_BYTES,
     MAX_ROWS,
@@ -20,7 +24,9 @@ from ringback.domain.contact_files import (
     ReadOptions,
     RejectedRow,
 )
+from ringback.domain.contacts.contact import Contact
 from ringback.domain.forecast import SAMPLE_SIZE, Assumptions
+from ringback_cli.agent_file import AgentFile
 from ringback_cli.errors import BadInput
 from ringback_cli.terminal import count, paragraph, say
 
@@ -34,6 +40,8 @@ class ReadList:
     sample: list[ContactRow]
     first_refusals: list[RejectedRow]
     truncated: bool
+    variables: list[str]
+    census: Census  # Empty unless there is an agent, whose words need it.
 
 
 @dataclass(frozen=True)
@@ -43,17 +51,33 @@ class Job:
     options: ReadOptions
     rows: ReadList
     body: dict[str, Any]  # Only what the user set, each field under its first spelling.
+    agent: AgentFile | None = None
 
     @classmethod
-    def read(cls, file: Path, config: Path | None, options: ReadOptions) -> Self:
+    def read(
+        cls, file: Path, config: Path | None, options: ReadOptions, agent_file: Path | None = None
+    ) -> Self:
+        agent = _read_agent(agent_file) if agent_file else None
         body = _read_settings(config, file.stem.strip()[:200] or "Campaign")
         region = options.region or body.get("config", {}).get("default_region")
         options = options.model_copy(update={"region": region})
         content = _read_bytes(file)
-        rows = _read_list(file, content, options)
+        rows = _read_list(file, content, options, takes_census=agent is not None)
         if region:
             body = merged(body, {"config": {"default_region": region.upper()}})
-        return cls(file.name, content, options, rows, body)
+        if agent:
+            body |= {"agent_id": agent.agent_id, "agent_version": None}
+        return cls(file.name, content, options, rows, body, agent)
+
+    @property
+    def contents(self) -> Contents:
+        return Contents(count=self.rows.contacts, variables=self.rows.variables)
+
+    def check_words(self) -> None:
+        """Refuses what the start would, before a stack is started or a list is sent."""
+        spoken = self.agent.settings.spoken.values() if self.agent else ()
+        if lacking := self.contents.lacks(placeholders_in(spoken)):
+            raise BadInput(f"The agent says {self.contents.why_lacking(lacking)}")
 
     def describe(self, *, err: bool) -> None:
         rows = self.rows
@@ -73,6 +97,13 @@ class Job:
 def read_assumptions(path: Path | None) -> Assumptions:
     try:
         return parse(Assumptions, _read_object(path) if path else {})
+    except Invalid as error:
+        raise BadInput(f"{path}: {error.message}") from None
+
+
+def _read_agent(path: Path) -> AgentFile:
+    try:
+        return AgentFile.of(_read_object(path))
     except Invalid as error:
         raise BadInput(f"{path}: {error.message}") from None
 
@@ -119,7 +150,7 @@ def _check_url(field: str, url: str) -> None:
         raise Invalid.field(field, str(error)) from None
 
 
-def _read_list(file: Path, content: bytes, options: ReadOptions) -> ReadList:
+def _read_list(file: Path, content: bytes, options: ReadOptions, *, takes_census: bool) -> ReadList:
     try:
         rows = ContactFile(BytesIO(content), options)
     except RingbackError as error:
@@ -127,7 +158,10 @@ def _read_list(file: Path, content: bytes, options: ReadOptions) -> ReadList:
     sample: list[ContactRow] = []
     refusals: list[RejectedRow] = []
     chance, contacts, skipped = Random(0), 0, 0
+    census = Census(run=RunRef("", "", ""))
     for row in rows:
+        if takes_census and isinstance(row, ContactRow):
+            census.add(as_contact(row, census.run))
         if isinstance(row, RejectedRow):
             skipped += 1
             if skipped <= _REFUSALS_SHOWN:
@@ -138,4 +172,12 @@ def _read_list(file: Path, content: bytes, options: ReadOptions) -> ReadList:
             sample[place] = row
     if not contacts:
         raise BadInput(f"{file}: {rows.why_empty()}")
-    return ReadList(contacts, skipped, sample, refusals, rows.truncated)
+    in_all = set.intersection(
+        *(as_contact(row, census.run).variable_names("name" in census.columns) for row in sample)
+    )
+    return ReadList(contacts, skipped, sample, refusals, rows.truncated, sorted(in_all), census)
+
+
+def as_contact(row: ContactRow, run: RunRef) -> Contact:
+    own = {"phone_number", "name", "timezone", "variables", "row"}
+    return Contact(run=run, contact_id=row.phone_number, cohort_id="", **{it: getattr(row, it) for it in own})

@@ -13,6 +13,8 @@ from ringback_cli.views.forecast import show_forecast
 
 def launch(api: Api, job: Job, assumptions: Assumptions, *, asks: bool) -> str:
     """Gives the campaign's id. If it was not started, for whatever cause, no draft is left."""
+    if job.agent:
+        job.agent.put_on(api)
     campaign = api.create("campaigns", _with_setup(api, job.body))
     path = campaign_path(campaign["campaign_id"])
     try:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import datetime
 from itertools import pairwise
 
-from tests.e2e.commanding import EXAMPLES, Shell
+from tests.e2e.commanding import ANY_HOUR, EXAMPLES, Shell
 
 
 def test_settings_for_a_real_stack_rehearse_to_the_end_though_a_login_is_saved(stack, tmp_path):
@@ -36,3 +36,18 @@ def test_settings_for_a_real_stack_rehearse_to_the_end_though_a_login_is_saved(s
     for times in dials.values():
         for (earlier, later), minutes in zip(pairwise(sorted(times)), [60, 300, 1440], strict=False):
             assert minutes <= (later - earlier).total_seconds() / 60 < minutes + 5
+
+
+def test_a_rehearsal_speaks_the_users_own_agent_and_shows_its_warnings(tmp_path):
+    shell = Shell(tmp_path)
+    rows = "".join(f"+1212555010{at},Mira,2027-04-20,{'$20' if at else '#N/A'}\n" for at in range(6))
+    shell.write("list.csv", "Phone,Patient,Visit Date,Copay\n" + rows)
+    shell.write("agent.json", {"say": "Hola {Patient}, el {Visit Date:date}. {Copay}", "language": "es-MX"})
+    shell.write("config.json", ANY_HOUR | {"retry": {"intervals_minutes": [5]}})
+
+    done = shell.run("run", "list.csv", "--agent", "agent.json", "--config", "config.json", "--json")
+
+    told = " ".join(done.stderr.split())
+    assert "Warning (blank_variable): {Copay} is blank for 1 contact (row 2)" in told
+    assert "heard Hola Mira, el martes, 20 de abril de 2027." in told
+    assert json.loads(done.stdout)["status"] == "completed"

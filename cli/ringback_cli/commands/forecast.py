@@ -13,6 +13,7 @@ from ringback_cli.errors import explained
 def forecast(
     file: options.ListFile,
     config: options.Config = None,
+    agent: options.Agent = None,
     assume: options.Assume = None,
     connection_rate: Annotated[
         float | None, typer.Option(metavar="N", min=0.01, help="Each connection's max_calls_per_second.")
@@ -33,7 +34,7 @@ def forecast(
         region=region, phone_column=phone_column, encoding=encoding, sheet=sheet, separator=separator
     )
     with explained():
-        assumptions, job = read_assumptions(assume), Job.read(file, config, reading)
+        assumptions, job = read_assumptions(assume), Job.read(file, config, reading, agent)
         ahead = forecast_job(job, assumptions, connection_rate, time.time())
     if as_json:
         typer.echo(ahead.model_dump_json())

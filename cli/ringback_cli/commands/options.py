@@ -13,6 +13,9 @@ ListFile = Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or .xlsx l
 Config = Annotated[
     Path | None, typer.Option(metavar="F", help="A campaign's body in JSON, whole or in part.")
 ]
+Agent = Annotated[
+    Path | None, typer.Option(metavar="F", help="An agent's body in JSON: what is said, and its keys.")
+]
 Assume = Annotated[
     Path | None,
     typer.Option(metavar="F", help="The forecast's outcome rates, call length and prices, in JSON."),

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 def run(
     file: options.ListFile,
     config: options.Config = None,
+    agent: options.Agent = None,
     report: Annotated[Path | None, typer.Option(metavar="OUT", help="Save a CSV of every attempt.")] = None,
     as_json: options.AsJson = False,
     url: Annotated[
@@ -41,9 +42,10 @@ def run(
         region=region, phone_column=phone_column, encoding=encoding, sheet=sheet, separator=separator
     )
     with explained():
-        assumptions, job = read_assumptions(assume), Job.read(file, config, reading)
+        assumptions, job = read_assumptions(assume), Job.read(file, config, reading, agent)
         if report:
-            check_writable(report, inputs=(file, config))
+            check_writable(report, inputs=(file, config, agent))
+        job.check_words()
         job.describe(err=True)
         # A saved login may supply the key, but never the URL: real calls must be asked for each time.
         if url:
@@ -75,6 +77,7 @@ def _rehearse(job: "Job", *, as_json: bool, report: Path | None) -> None:
     from ringback_cli.follow import conclude
     from ringback_cli.local import LocalStack
     from ringback_cli.rehearsal.rehearse import rehearse
+    from ringback_cli.views.heard import show_what_was_heard
 
     heading("This is a rehearsal: no real call or email goes out", err=True)
     paragraph(
@@ -85,6 +88,8 @@ def _rehearse(job: "Job", *, as_json: bool, report: Path | None) -> None:
     try:
         with LocalStack() as stack, Api(stack.url, stack.api_key) as api:
             campaign_id = rehearse(stack, api, job)
+            if job.agent:
+                show_what_was_heard(stack.simulator.calls())
             conclude(api, campaign_id, as_json=as_json, report=report, emails=stack.emails())
     except KeyboardInterrupt:
         say(err=True)

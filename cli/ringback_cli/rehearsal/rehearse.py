@@ -9,9 +9,10 @@ from ringback_cli.job import Job
 from ringback_cli.local import LocalStack
 from ringback_cli.rehearsal.receiver import receiver
 from ringback_cli.rehearsal.skipping import Skipper
-from ringback_cli.rehearsal.stand_ins import with_stand_ins
+from ringback_cli.rehearsal.stand_ins import rehearsable_agent, with_stand_ins
 from ringback_cli.terminal import count, heading, paragraph, span
 from ringback_cli.transfers import upload_list
+from ringback_cli.views.forecast import show_warnings
 from ringback_cli.views.progress import Progress, dials, live, pick_ups, waiting
 
 _POLL_SECONDS = 0.25
@@ -20,12 +21,16 @@ _POLL_SECONDS = 0.25
 def rehearse(stack: LocalStack, api: Api, job: Job) -> str:
     """Gives the campaign's id once it has completed, or has paused for more than the night."""
     with receiver() as receiver_url:
-        body, changes = with_stand_ins(job.body, job.rows.contacts, receiver_url)
+        agent = rehearsable_agent(job.agent)
+        if agent:
+            agent.put_on(api)
+        body, changes = with_stand_ins(job.body, job.rows.contacts, receiver_url, agent)
         for change in changes:
             paragraph(change, indent="  ", err=True)
         campaign = api.create("campaigns", body)
         path = campaign_path(campaign["campaign_id"])
         upload_list(api, path, job)
+        show_warnings(api.post(f"{path}/preview")["warnings"], err=True)
         api.post(f"{path}/start")
         heading("Dialling", err=True)
         with Progress(shows_eta=False) as progress:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from ringback.domain.basics.urls import is_loopback
+from ringback_cli.agent_file import AgentFile
 from ringback_cli.api import Json
 from ringback_cli.local.stack import AGENT_ID, CONNECTION_ID
 
@@ -29,11 +30,21 @@ class Rehearsable(NamedTuple):
     changes: list[str]  # In words for the user.
 
 
-def with_stand_ins(given: Json, contacts: int, receiver_url: str) -> Rehearsable:
+def rehearsable_agent(agent: AgentFile | None) -> AgentFile | None:
+    """Only words can be rehearsed: no one's server is asked to run a call, or waited on for a result."""
+    if agent is None or not agent.settings.speaks:
+        return None
+    settings = agent.settings.model_copy(update={"webhook_url": None, "reports_results": False})
+    return AgentFile(f"your-{AGENT_ID}" if agent.agent_id == AGENT_ID else agent.agent_id, settings)
+
+
+def with_stand_ins(
+    given: Json, contacts: int, receiver_url: str, agent: AgentFile | None = None
+) -> Rehearsable:
     body = deepcopy(given)
     config = body["config"] = _DEFAULTS | body.get("config", {})
     changes = [
-        *_replace_agent(body),
+        *_replace_agent(body, agent),
         *_replace_connections(body),
         *_replace_urls(config, receiver_url),
         *_fill_gaps(config),
@@ -42,10 +53,10 @@ def with_stand_ins(given: Json, contacts: int, receiver_url: str) -> Rehearsable
     return Rehearsable(body, changes)
 
 
-def _replace_agent(body: Json) -> Iterator[str]:
-    if body.get("agent_id") not in (None, AGENT_ID):
+def _replace_agent(body: Json, own: AgentFile | None) -> Iterator[str]:
+    if own is None and body.get("agent_id") not in (None, AGENT_ID):
         yield f"The agent {AGENT_ID} stands in for {body['agent_id']}."
-    body.update(agent_id=AGENT_ID, agent_version=None, config_url=None)
+    body.update(agent_id=own.agent_id if own else AGENT_ID, agent_version=None, config_url=None)
 
 
 def _replace_connections(body: Json) -> Iterator[str]:

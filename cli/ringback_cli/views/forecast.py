@@ -34,7 +34,11 @@ def show_forecast(forecast: Json, *, err: bool = False) -> None:
     _show_days(forecast["days"], zone, err)
     say(err=err)
     paragraph(_assumed(forecast["assumptions"]), err=err)
-    for warning in forecast["warnings"]:
+    show_warnings(forecast["warnings"], err=err)
+
+
+def show_warnings(warnings: list[Json], *, err: bool) -> None:
+    for warning in warnings:
         say(err=err)
         paragraph(f"Warning ({warning['code']}): {warning['message']}", colour="yellow", err=err)
 

@@ -13,6 +13,7 @@ _MODULES = (
     "results.figures",
     "results.reports",
     "campaigns.forecasts",
+    "campaigns.previews",
     "workspace.connections",
     "workspace.agents",
     "results.call_results",

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
+from pydantic import Field
+
 from ringback.domain.basics.records import Part
 from ringback.domain.basics.times import local_text
 from ringback.domain.campaigns.campaign_settings import CampaignSettings
@@ -12,6 +14,7 @@ from ringback.domain.forecast.crowd import Party
 from ringback.domain.forecast.opening_hours import NIGHT_BEGINS, NIGHT_ENDS, people_open_to_night_calls
 from ringback.domain.forecast.pace import Pace
 from ringback.domain.forecast.projection import NOBODY, Projection
+from ringback.domain.preview.oversights import OversightCode
 
 Code = Literal[
     "time_runs_out",
@@ -28,8 +31,10 @@ _SPARE_SLOTS = 1.25
 
 
 class Caution(Part):
-    code: Code
+    code: Literal[Code, OversightCode]
     message: str
+    count: int | None = Field(default=None, description="Given with the warnings that a preview gives too.")
+    rows: list[int] | None = Field(default=None, description="Likewise: the first rows at fault.")
 
 
 def cautions(

@@ -1,6 +1,6 @@
 """The forecast as its readers see it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 
 from pydantic import Field
@@ -21,6 +21,7 @@ from ringback.domain.forecast.opening_hours import open_seconds
 from ringback.domain.forecast.pace import Bound, Pace
 from ringback.domain.forecast.projection import Ending, Projection, project
 from ringback.domain.hours.opening_hours import next_opening
+from ringback.domain.preview.oversights import Oversight
 
 
 class DayAhead(Part):
@@ -68,6 +69,7 @@ def forecast(
     connection_rates: Mapping[str, float],
     figures: Figures,
     wallet: Wallet | None = None,
+    oversights: Iterable[Oversight] = (),
 ) -> Forecast:
     """As if the campaign were started or resumed now. `figures` are its run's so far."""
     settings, config = campaign.settings, campaign.settings.config
@@ -110,7 +112,10 @@ def forecast(
             emails=run.failed if "email" in media else 0,
         ),
         assumptions=assumptions,
-        warnings=list(cautions(settings, parties, pace, run, wallet)),
+        warnings=[
+            *(Caution(**dict(it)) for it in oversights if it.count),
+            *cautions(settings, parties, pace, run, wallet),
+        ],
     )
 
 

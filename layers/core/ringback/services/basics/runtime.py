@@ -54,6 +54,7 @@ class Settings:
     secret_prefix: str = "ringback/"
     root_key_secret: str = "root-key"
     signing_secret: str = "signing"
+    sends_email: bool = True
     rehearsal: bool = False
     control_url: str | None = None
     oidc: Oidc | None = None

@@ -44,12 +44,14 @@ def read_census(rt: Runtime, campaign: Campaign, total: int, seconds: float) -> 
     if census.listed != total:
         census = Census(run=census.run, revision=census.revision, marks=census.marks, listed=total, cursor="")
     if census.cursor is not None:
-        while census.cursor is not None and rt.now() < stop_at:
+        while census.cursor is not None:
             contacts, census.cursor = list_contacts(
                 rt, census.run, shards=run.contents.shards, cursor=census.cursor or None, limit=_PAGE
             )
             for contact in contacts:
                 census.add(contact)
+            if rt.now() >= stop_at:
+                break
         with suppress(Conflict):  # Another request has counted as far, or the list has just changed.
             rt.store.save(census)
     return census, census.cursor is None

@@ -1,4 +1,4 @@
-"""Forecasts a campaign from a bounded sample of its list. It writes nothing."""
+"""Forecasts a campaign from a bounded sample of its list. It changes nothing in it."""
 
 import math
 from collections.abc import Mapping
@@ -9,7 +9,6 @@ from ringback.domain.basics.refs import ContactRef
 from ringback.domain.calls.outcomes import LIVE, WAITING
 from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
 from ringback.domain.checks.call_history import CallHistory
-from ringback.domain.checks.do_not_call import DoNotCall
 from ringback.domain.checks.wallet import Wallet
 from ringback.domain.contacts.contact import SORT_PREFIX, Contact
 from ringback.domain.contacts.lanes import Lane
@@ -17,9 +16,10 @@ from ringback.domain.figures.figures import Figures
 from ringback.domain.forecast import SAMPLE_SIZE, Assumptions, Crowd, Forecast, forecast
 from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.runtime import Runtime
-from ringback.services.checks.screen_contacts import read_for_screening
+from ringback.services.checks.screen_contacts import is_listed, read_for_screening
 from ringback.services.contacts.backlog import Backlog
 from ringback.services.figures.count_figures import read_figures
+from ringback.services.preview.preview_campaign import preview_campaign
 
 _UNFINISHED = WAITING | LIVE
 
@@ -43,6 +43,7 @@ def forecast_campaign(
         connection_rates={name: it.max_calls_per_second for name, it in connections.items()},
         figures=figures,
         wallet=rt.store.get(Wallet.key_for(campaign.workspace)),
+        oversights=preview_campaign(rt, campaign, limit=0).oversights,
     )
 
 
@@ -67,7 +68,7 @@ def _crowd(rt: Runtime, campaign: Campaign, figures: Figures) -> Crowd:
     return Crowd(
         size=size,
         sample=[contact for contact in contacts if contact.status in _UNFINISHED],
-        do_not_call=frozenset(entry.contact_id for entry in found.all(DoNotCall)),
+        do_not_call=frozenset(it.number_hash for it in found.all(Contact) if is_listed(found, it)),
         histories={history.contact_id: history for history in found.all(CallHistory)},
     )
 

@@ -1,0 +1,1 @@
+"""Previews a campaign, and places its test calls."""
