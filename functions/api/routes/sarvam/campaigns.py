@@ -9,10 +9,12 @@ from ringback.domain.basics.errors import Invalid, NotFound, WrongState
 from ringback.domain.basics.inputs import Input
 from ringback.domain.basics.refs import AttemptRef
 from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.shelves import State
 from ringback.domain.connections.connection import Connection
 from ringback.services.agents.manage_agents import find_agent
 from ringback.services.calls.record_result import find_call
 from ringback.services.campaigns.create_campaign import open_campaign
+from ringback.services.campaigns.list_campaigns import newest_campaigns
 from ringback.services.campaigns.steer_campaign import (
     edit_campaign,
     pause_campaign,
@@ -31,6 +33,13 @@ from .family import sarvam_router
 router = sarvam_router()
 
 _ACTIONS = {"pause": pause_campaign, "resume": start_campaign, "cancel": stop_campaign}
+_STATES: dict[Status, list[State]] = {
+    "scheduled": ["scheduled"],
+    "active": ["running"],
+    "paused": ["draft", "paused"],
+    "ended": ["ended"],
+    "cancelled": ["stopped"],
+}
 
 
 class Listing(Query):
@@ -82,9 +91,7 @@ def open_new(request: Request, body: NewCampaign) -> SarvamCampaign:
 @router.get()
 def list_all(request: Request, query: Listing) -> SarvamPage:
     """List campaigns"""
-    first = Campaign.key_for(request.workspace, "")
-    campaigns = map(SarvamSummary.of, request.rt.store.each(Campaign, first.partition, first.sort))
-    found = sorted(filter(query.keeps, campaigns), key=query.place, reverse=query.sort_order == "desc")
+    items, total = _page(request, query)
     end = query.offset + query.limit
 
     def uri(offset: int) -> str:
@@ -92,11 +99,11 @@ def list_all(request: Request, query: Listing) -> SarvamPage:
         return f"{request.rt.settings.public_url}{request.path}?{urlencode(parameters)}"
 
     return SarvamPage(
-        items=found[query.offset : end],
-        total=len(found),
+        items=items,
+        total=total,
         limit=query.limit,
         offset=query.offset,
-        next_page_uri=uri(end) if end < len(found) else None,
+        next_page_uri=uri(end) if end < total else None,
         prev_page_uri=uri(max(query.offset - query.limit, 0)) if query.offset else None,
     )
 
@@ -164,3 +171,16 @@ def _check_references(request: Request, config: AppConfigChange, current_app_id:
             raise Invalid.field(f"{field}.connection_id", f"There is no connection {share.connection_id}.")
         if share.phone_numbers == []:
             raise Invalid.field(f"{field}.phone_numbers", "is empty: leave it out to use them all")
+
+
+def _page(request: Request, query: Listing) -> tuple[list[SarvamSummary], int]:
+    """The index has the newest first. A search, or any other order, must read every campaign."""
+    rt, workspace = request.rt, request.workspace
+    if (query.search, query.sort_by, query.sort_order) == ("", "created_at", "desc"):
+        states = _STATES[query.campaign_status] if query.campaign_status else None
+        page, total = newest_campaigns(rt, workspace, states, skip=query.offset, limit=query.limit)
+        return [SarvamSummary.of(campaign) for campaign in page], total
+    first = Campaign.key_for(workspace, "")
+    campaigns = map(SarvamSummary.of, rt.store.each(Campaign, first.partition, first.sort))
+    found = sorted(filter(query.keeps, campaigns), key=query.place, reverse=query.sort_order == "desc")
+    return found[query.offset : query.offset + query.limit], len(found)

@@ -60,10 +60,9 @@ class NewEvent(Input):
         else:
             self._check_retries()
 
-    def as_event(self, contact_id: str) -> ScheduledEvent:
+    def as_event(self) -> ScheduledEvent:
         return ScheduledEvent(
             channel=CHANNELS[self.telnyx_conversation_channel],
-            contact_id=contact_id,
             scheduled_at=self.scheduled_at_fixed_datetime,
             text=self.text,
             max_retries=self.max_retries_client_errors or 0,

@@ -6,9 +6,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field, RootModel
 
 from ringback.domain.basics.errors import Invalid, RingbackError
-from ringback.domain.basics.refs import contact_id_of
 from ringback.domain.basics.times import Moment
-from ringback.domain.numbers.addresses import listed_as
 from ringback.services.agents.manage_agents import find_agent
 from ringback.services.campaigns.find_events import EventSearch, StoredEvent, find_event, search_events
 from ringback.services.campaigns.schedule_event import delete_event, schedule_event
@@ -96,7 +94,7 @@ def create_event(request: Request, assistant_id: str, body: NewEvent) -> OneEven
     connection = next((it for it in list_connections(rt, workspace) if caller in it.phone_numbers), None)
     if connection is None:
         raise Invalid.field("telnyx_agent_target", "is not a number of any connection")
-    event = body.as_event(contact_id_of(workspace, listed_as(body.telnyx_end_user_target)))
+    event = body.as_event()
     campaign, contact = schedule_event(
         rt,
         request.creator,

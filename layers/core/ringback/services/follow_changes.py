@@ -18,20 +18,26 @@ from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
 from ringback.services.calls.watch_connections import watch_connections
+from ringback.services.campaigns.follow_events import follow_event_attempts, wake_event_lists
+from ringback.services.pacing.wake_pacer import rouse_pacers
 
 
 def follow_changes(rt: Runtime, changes: Iterable[tuple[Record | None, Record]]) -> None:
     """Safe to run again on the same changes, whole or in part."""
-    to_wake: dict[RunRef, None] = {}
+    to_wake: dict[RunRef, int] = {}
+    with_new_events: list[RunRef] = []
     by_run: dict[RunRef, list[Change]] = defaultdict(list)
     for old, new in changes:
-        if isinstance(new, Campaign) and new.wakes > (old.wakes if isinstance(old, Campaign) else 0):
-            to_wake.update(dict.fromkeys(new.refs_to_wake()))
+        if old is None and isinstance(new, Campaign) and new.event and new.ref().is_shared:
+            with_new_events.append(new.ref().paced_as)
+        elif isinstance(new, Campaign) and new.wakes > (old.wakes if isinstance(old, Campaign) else 0):
+            to_wake.update(dict.fromkeys(new.refs_to_wake(), new.wakes))
             if isinstance(old, Campaign) and new.run.started_at and _rules(old) != _rules(new):
                 rt.send(LiftHolds(run=new.ref()))
         elif isinstance(old, Contact | None) and isinstance(new, Contact):
-            by_run[new.run].append(Change(old, new))
-    rt.send(*(Tick(run=ref) for ref in to_wake))
+            by_run[new.run.paced_as].append(Change(old, new))
+    wake_event_lists(rt, with_new_events)
+    rouse_pacers(rt, to_wake)
     rt.system.parallel(lambda ref: _follow_run(rt, ref, by_run[ref]), by_run)
 
 
@@ -49,7 +55,7 @@ def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
     campaign = found.get(Campaign.key_of(ref))
     if campaign is None or campaign.run_of(ref) is None:
         return
-    if not campaign.event:
+    if not campaign.is_for_events:
         rt.system.parallel(lambda shard: _count(rt, found, ref, shard, changes), shards)
     _review_when_facts_are_late(rt, changes)
     pacer = found.get(PacerState.key_for(ref))
@@ -60,12 +66,14 @@ def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
 
     finished = [(new, attempt) for old, new in changes if old and (attempt := _just_finished(old, new))]
     webhook = campaign.settings.config.webhook
-    if campaign.event or (webhook and webhook.url):
+    if campaign.is_for_events:
+        follow_event_attempts(rt, finished)
+    elif webhook and webhook.url:
         rt.send(*(SendAttemptNotice(attempt=contact.attempt_ref(attempt)) for contact, attempt in finished))
     rt.system.parallel(
         lambda pair: _close_in_history(rt, *pair), [pair for pair in finished if pair[1].counted]
     )
-    if campaign.ref() == ref:
+    if campaign.ref() == ref and not campaign.is_for_events:
         changed, attempts = [new for _, new in changes], [attempt for _, attempt in finished]
         watch_connections(rt, campaign, found.get(Health.key_for(ref)), changed, attempts)
     rt.metrics.count("AttemptsFinished", len(finished))

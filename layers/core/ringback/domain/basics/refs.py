@@ -8,6 +8,8 @@ from typing import NamedTuple
 SHARDS = "0123456789abcdef"
 # Begins the id of a list whose contacts' ids are fingerprints. No hexadecimal id of format 1 begins so.
 FINGERPRINTED = "k"
+# Begins the id of a list that holds the contacts of many scheduled events.
+SHARED_LIST = f"{FINGERPRINTED}s"
 
 _ATTEMPT_ID = re.compile(r"(\w{1,40})-(\w{1,60})-(\w{1,40})-([0-9a-f]{20})-([1-9][0-9]{0,6})", re.ASCII)
 
@@ -43,6 +45,15 @@ class RunRef(NamedTuple):
     @property
     def hides_numbers(self) -> bool:
         return self.list_id.startswith(FINGERPRINTED)
+
+    @property
+    def is_shared(self) -> bool:
+        return self.list_id.startswith(SHARED_LIST)
+
+    @property
+    def paced_as(self) -> "RunRef":
+        """The run whose pacer releases its dials: itself, or the shared list's own."""
+        return self._replace(campaign_id=f"evt_{self.list_id}") if self.is_shared else self
 
 
 class ContactRef(NamedTuple):

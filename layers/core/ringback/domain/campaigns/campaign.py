@@ -6,11 +6,13 @@ from typing import ClassVar, Literal
 from ringback.domain.basics.errors import WrongState
 from ringback.domain.basics.records import Key, Part, Record
 from ringback.domain.basics.refs import RunRef
+from ringback.domain.basics.times import HOUR
 from ringback.domain.campaigns.campaign_settings import CampaignSettings
 from ringback.domain.campaigns.notice import Notice
 from ringback.domain.campaigns.retry_policy import RetryPolicy
 from ringback.domain.campaigns.run import CompletionReason, Run
 from ringback.domain.campaigns.scheduled_event import EVENT_ID_PREFIX, ScheduledEvent, events_partition
+from ringback.domain.campaigns.shelves import shelf_place
 from ringback.domain.hours.opening_hours import Hours
 
 SYSTEM = "system"
@@ -95,6 +97,10 @@ class Campaign(Record):
     # The pacer is woken whenever `wakes` rises; from `wake_by`, the sweeper sees to it that it was.
     wakes: int = 0
     wake_by: float | None = None
+    is_listed: bool = (
+        False  # Counted and in the index. Those of stored format 1 are, once they are first listed.
+    )
+    is_winding_down: bool = False  # It was cut short, and calls may still be on.
 
     @staticmethod
     def key_for(workspace: str, campaign_id: str) -> Key["Campaign"]:
@@ -113,6 +119,15 @@ class Campaign(Record):
     @property
     def tag(self) -> str:
         return self.status
+
+    @property
+    def lane(self) -> str | None:
+        if not self.is_listed or self.ref().is_shared:
+            return None
+        if self.status is not _COMPLETED:
+            return shelf_place(self.status, self.campaign_id, is_open=True)
+        state = "stopped" if self.run.completion_reason is CompletionReason.MANUAL_STOP else "ended"
+        return shelf_place(state, self.campaign_id, is_open=self.is_winding_down)
 
     @property
     def deadline(self) -> float | None:
@@ -139,15 +154,28 @@ class Campaign(Record):
     def is_deleted(self) -> bool:
         return self.event is not None and self.event.is_deleted
 
+    @property
+    def is_event_list(self) -> bool:
+        return self.event is None and self.ref().is_shared
+
+    @property
+    def is_for_events(self) -> bool:
+        return self.event is not None or self.is_event_list
+
     def holds_list(self, ref: RunRef) -> bool:
         replacement = self.run.replacement
         return self.run_of(ref) is not None or (
             replacement is not None and replacement.list_id == ref.list_id
         )
 
+    def runs_ended_lately(self, now: float) -> list[Run]:
+        """The earlier runs whose calls could still be on."""
+        return [run for run in self.runs[:-1] if now - (run.completed_at or 0) < 2 * HOUR]
+
     def refs_to_wake(self) -> list[RunRef]:
         """The run before the last may have been stopped only a moment before the restart."""
-        return [self.ref(run) for run in self.runs[-2:] if run.started_at is not None]
+        refs = [self.ref(run) for run in self.runs[-2:] if run.started_at is not None]
+        return [ref for ref in refs if ref.paced_as == ref]
 
     @property
     def policy(self) -> RetryPolicy:
@@ -157,12 +185,12 @@ class Campaign(Record):
     def shared_hours(self) -> tuple[Hours, ...]:
         """The hours that bind all of its contacts alike."""
         window = self.settings.config.time_window
-        return () if self.event or window.recipient_local else window.hours
+        return () if self.is_for_events or window.recipient_local else window.hours
 
     @property
     def stays_open(self) -> bool:
         """Whether it runs on with no one to ring."""
-        return self.dialect == "sarvam" or self.settings.config.keep_open
+        return self.dialect == "sarvam" or self.settings.config.keep_open or self.is_event_list
 
     def local_zone(self, default: str) -> str:
         return self.settings.config.time_window.timezone or default
@@ -255,4 +283,5 @@ class Campaign(Record):
     def _complete(self, reason: CompletionReason, by: str, now: float) -> None:
         self.status, self.pause_reason, self.pause_detail = _COMPLETED, None, None
         self.run.completion_reason, self.run.completed_at = reason, now
+        self.is_winding_down = reason is not CompletionReason.ALL_DONE
         self.note("stopped" if reason is CompletionReason.MANUAL_STOP else "completed", by, now, reason)

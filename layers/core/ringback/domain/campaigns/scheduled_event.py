@@ -38,7 +38,7 @@ def events_partition(workspace: str, event_id_or_prefix: str) -> str:
 
 class ScheduledEvent(Part):
     channel: Channel
-    contact_id: str
+    contact_id: str = ""  # It is given one as it is scheduled.
     scheduled_at: float
     text: str | None = None
     max_retries: int = 0

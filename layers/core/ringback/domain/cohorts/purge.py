@@ -14,7 +14,7 @@ class Purge(Record):
 
     @staticmethod
     def key_for(run: RunRef) -> Key["Purge"]:
-        return Key(Purge, f"run#{run.list_id}", "purge")
+        return Key(Purge, f"run#{run.list_id}", f"purge#{run.campaign_id}" if run.is_shared else "purge")
 
     @property
     def key(self) -> Key["Purge"]:

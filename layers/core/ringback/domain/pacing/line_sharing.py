@@ -3,10 +3,15 @@
 No one books beyond their own next few seconds. A run that the connection held back takes a place in its
 queue, and those behind plan less far ahead, by a turn for each run in front. That leaves the newest free
 moments to the head of the queue, and wastes none if the head never comes for them.
+
+Scheduled events were promised a time, so they stand in front of the queue, and plan further ahead than
+campaigns do. In return they leave up to half of the line to the others.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.pacing.connection_meter import Sharer
@@ -27,16 +32,14 @@ class Sharing:
 
     def reach_for(self, run: RunRef, own: float) -> float:
         """How many seconds ahead the run may book."""
-        ahead = []
-        for sharer in self._queue():
-            if sharer.run == run:
-                break
-            ahead.append(sharer)
+        campaigns = (it for it in self._queue() if not it.run.is_shared)
+        ahead = [] if run.is_shared else list(takewhile(lambda it: it.run != run, campaigns))
         return min([own, *(it.reach for it in ahead)]) - sum(map(self._turn_seconds, ahead))
 
     def rate_for(self, run: RunRef, own: float) -> float:
         """The line's rate, less up to half for slower runs, whose dials need gaps all along it."""
-        slower = sum(it.rate for it in self._sharers() if it.run != run and it.rate < own)
+        bound = math.inf if run.is_shared else min(own, self.line.rate)
+        slower = sum(it.rate for it in self._sharers() if it.run != run and it.rate < bound)
         return self.line.rate - min(slower, self.line.rate / 2)
 
     def note(self, sharer: Sharer, *, is_held: bool, was_served: bool) -> None:

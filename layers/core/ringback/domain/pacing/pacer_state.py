@@ -14,6 +14,8 @@ from ringback.domain.pacing.lateness import DialWatch, Lateness
 
 STALL_SECONDS = 30
 _OVERDUE_SECONDS = 15
+# So that a scheduled event books its moment before any campaign can.
+_EVENTS_FURTHER_SECONDS = 6
 # From a dialer having its batch to its first dial.
 _READY_SECONDS = 0.15
 # Allows for the clocks of two functions disagreeing.
@@ -91,8 +93,9 @@ class PacerState(Record):
 
     @property
     def slack(self) -> float:
-        """How much sooner than in fair weather a turn must be asked for, and so how much further it plans."""
-        return self.ticks.usual + self.planning_seconds + self.dials.lateness.usual
+        """How much sooner than usual a turn is asked for, and so how much further it plans."""
+        lateness = self.ticks.usual + self.planning_seconds + self.dials.lateness.usual
+        return lateness + (_EVENTS_FURTHER_SECONDS if self.run.is_shared else 0)
 
     def is_overdue(self, now: float) -> bool:
         return self.wake_at is not None and self.wake_at + self.ticks.usual + _OVERDUE_SECONDS <= now

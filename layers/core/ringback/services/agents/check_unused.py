@@ -1,15 +1,23 @@
 """Refuses the deletion of an agent or a connection that something may still dial with."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
 from ringback.domain.basics.errors import WrongState
+from ringback.domain.basics.records import Key
 from ringback.domain.basics.times import DAY
 from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
 from ringback.domain.campaigns.campaign_settings import CampaignSettings
+from ringback.domain.campaigns.event_list import EVENT_SHARDS, event_list_ref, event_settings, may_be_of_agent
 from ringback.domain.campaigns.scheduled_event import event_id_prefix
+from ringback.domain.connections.connection import Connection
+from ringback.domain.contacts.contact import SORT_PREFIX, Contact
 from ringback.domain.pacing.pacer_state import PacerState
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.backlog import Backlog
+from ringback.services.listings.read_listings import each_place, open_campaigns
+
+_EVERY_LANE = "a", "~"
 
 
 def check_unused(
@@ -20,12 +28,32 @@ def check_unused(
     agent_ids: Iterable[str],
 ) -> None:
     """Scheduled events are kept by agent, so `agent_ids` says whose to look through."""
-    for id_prefix in ("", *map(event_id_prefix, agent_ids)):
-        first = Campaign.key_for(workspace, id_prefix)
-        for campaign in rt.store.each(Campaign, first.partition, first.sort):
-            if is_named_by(campaign.settings) and _may_still_need_it(rt, campaign):
-                user = "scheduled event" if campaign.event else "campaign"
-                raise WrongState(f"The {what} is in use by the {user} {campaign.campaign_id}.")
+    agent_ids = list(agent_ids)
+    partitions = [Campaign.key_for(workspace, it).partition for it in ("", *map(event_id_prefix, agent_ids))]
+    campaigns = (it for partition in partitions for it in open_campaigns(rt, partition))
+    users = chain(
+        (it for it in campaigns if is_named_by(it.settings) and _may_still_need_it(rt, it)),
+        _unfinished_events(rt, workspace, is_named_by, agent_ids),
+    )
+    if campaign := next(users, None):
+        user = "scheduled event" if campaign.event else "campaign"
+        raise WrongState(f"The {what} is in use by the {user} {campaign.campaign_id}.")
+
+
+def _unfinished_events(
+    rt: Runtime, workspace: str, is_named_by: Callable[[CampaignSettings], bool], agent_ids: list[str]
+) -> Iterator[Campaign]:
+    first = Connection.key_for(workspace, "")
+    for connection in rt.store.each(Connection, first.partition, first.sort):
+        name = connection.connection_id
+        prefixes = [event_id_prefix(it) for it in agent_ids if is_named_by(event_settings(name, None, it))]
+        for partition in map(event_list_ref(workspace, name).partition, EVENT_SHARDS if prefixes else ""):
+            for sort in each_place(rt, partition, _EVERY_LANE):
+                if any(may_be_of_agent(sort.removeprefix(SORT_PREFIX), prefix) for prefix in prefixes):
+                    contact = rt.store.get(Key(Contact, partition, sort))
+                    event = contact and rt.store.get(Campaign.key_of(contact.run))
+                    if event and is_named_by(event.settings):
+                        yield event
 
 
 def _may_still_need_it(rt: Runtime, campaign: Campaign) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ringback.domain.basics.refs import ContactRef
 from ringback.domain.calls.dialled_batch import DialledBatch
-from ringback.domain.calls.telephony import Fault, Placement, Refused
+from ringback.domain.calls.telephony import Channel, Fault, Placement, Refused
 from ringback.domain.campaigns.agent_and_connections import AgentAndConnections
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.checks.screening import Clear, Suppress, Wait
@@ -25,6 +25,7 @@ from ringback.services.calls.follow_up_dials import FollowUp
 from ringback.services.calls.place_dial import Dial
 from ringback.services.checks.screen_contacts import hold_back, read_for_screening, screen_found
 from ringback.services.checks.scrub_number import ALLOWED_FOR_SECONDS, scrub_number
+from ringback.services.pacing.shared_events import sendable_events
 
 _READ_AHEAD_SECONDS = 0.15
 _REMEMBER_SECONDS = 5
@@ -81,8 +82,11 @@ def _dial_all(rt: Runtime, batch: DialBatch, agent_and_connections: AgentAndConn
     resting = health.resting(batch.epoch, rt.now()) if health else set()
 
     follow_up = FollowUp(rt, dialled_batch, campaign, health)
-    setup = replace(agent_and_connections, campaign=campaign)
-    dialer = _Dialer(rt, batch, setup, carriers, found, fresh_until, scrubbed, follow_up)
+    if campaign.is_event_list:
+        setups = sendable_events(rt, found.all(Contact))
+    else:
+        setups = dict.fromkeys(dialled_batch.contact_ids, replace(agent_and_connections, campaign=campaign))
+    dialer = _Dialer(rt, batch, setups, carriers, found, fresh_until, scrubbed, follow_up)
     rt.system.parallel(dialer.dial, [slot for slot in slots if slot.connection_id not in resting])
     follow_up.close()
     if dialer.setbacks:
@@ -94,7 +98,7 @@ def _dial_all(rt: Runtime, batch: DialBatch, agent_and_connections: AgentAndConn
 class _Dialer:
     rt: Runtime
     batch: DialBatch
-    setup: AgentAndConnections
+    setups: dict[str, AgentAndConnections]  # By contact, since each scheduled event has its own.
     carriers: dict[str, Carrier]
     found: Found
     fresh_until: float
@@ -105,10 +109,10 @@ class _Dialer:
     def dial(self, slot: Slot) -> None:
         """Runs on the dial's own thread."""
         ref = ContactRef(self.batch.run, slot.contact_id)
-        contact = self.found.get(Contact.key_for(ref))
+        contact, setup = self.found.get(Contact.key_for(ref)), self.setups.get(slot.contact_id)
         try:
-            if contact and contact.revision == slot.revision:
-                self._dial(slot, contact, self.setup)
+            if contact and setup and contact.revision == slot.revision:
+                self._dial(slot, contact, setup)
         except Unavailable:  # The others' call ids must still be kept; the sweeper sees to this one.
             logger.exception("dial interrupted", extra=about(ref))
 
@@ -124,9 +128,15 @@ class _Dialer:
             hold_back(rt, contact, campaign, verdict)
             return
         route = setup.connections[slot.connection_id], self.carriers[slot.connection_id]
-        cleared = Dial(rt, self.batch, slot, campaign, agent, *route, min(self.fresh_until, verdict.until))
+        batch = self.batch
+        if event := campaign.event:
+            slot = slot._replace(caller=setup.callers(campaign.settings.connections[0])[0])
+            batch = batch.model_copy(
+                update={"counts_calls": batch.counts_calls and event.channel is Channel.CALL}
+            )
+        cleared = Dial(rt, batch, slot, campaign, agent, *route, min(self.fresh_until, verdict.until))
         if cleared.is_on_time:
-            self._note(slot, cleared.place(contact))
+            self._note(slot, cleared.place(contact), campaign)
             return
         was_scrubbed = slot.contact_id in self.scrubbed
         if self.follow_up.dialled_batch.ready_at < slot.at + TOLERANCE:  # Or it is put down to the queue.
@@ -135,13 +145,13 @@ class _Dialer:
             contact.scrubbed_until = rt.now() + ALLOWED_FOR_SECONDS
             hold_back(rt, contact, campaign, Wait(contact.due_at, "registry_slow"))
 
-    def _note(self, slot: Slot, placement: Placement | None) -> None:
+    def _note(self, slot: Slot, placement: Placement | None, campaign: Campaign) -> None:
         if placement is None:
             self.setbacks.append(Holdup.REQUESTS_SLOW)
             return
         if isinstance(placement, Refused) and placement.fault in _TURNED_AWAY:
             self.setbacks.append(_TURNED_AWAY[placement.fault])
-        self.follow_up.note(slot, placement)
+        self.follow_up.note(slot, placement, campaign)
 
 
 def _note_arrival(rt: Runtime, batch: DialBatch, slots: list[Slot]) -> DialledBatch:

@@ -22,9 +22,12 @@ class FollowUp:
     health: Health | None
     placements: list[tuple[Slot, Placement]] = field(default_factory=list)
     _errors: dict[tuple[str, Stage], list[bool]] = field(default_factory=lambda: defaultdict(list))
+    _to_pause: dict[str, tuple[Campaign, Slot, Refused]] = field(default_factory=dict)
 
-    def note(self, slot: Slot, placement: Placement) -> None:
-        """Called by each dial's own thread."""
+    def note(self, slot: Slot, placement: Placement, campaign: Campaign) -> None:
+        """Called by each dial's own thread, with its scheduled event's campaign if it is one."""
+        if isinstance(placement, Refused) and placement.fault.pauses:
+            self._to_pause.setdefault(campaign.campaign_id, (campaign, slot, placement))
         self.placements.append((slot, placement))
         errors = self._errors[slot.connection_id, "dials"]
         is_error = isinstance(placement, Refused) and placement.fault in _CARRIER_ERRORS
@@ -37,10 +40,8 @@ class FollowUp:
         call_ids = {slot.contact_id: it.call_id for slot, it in self.placements if isinstance(it, Placed)}
         rt.store.change(self.dialled_batch, lambda dialled_batch: dialled_batch.call_ids.update(call_ids))
 
-        refusals = [(slot, it) for slot, it in self.placements if isinstance(it, Refused)]
-        rt.metrics.count("DialFaults", len(refusals))
-        for slot, refusal in refusals:
-            if refusal.fault.pauses:
-                pause_for_account(rt, campaign, refusal.fault, slot.connection_id, refusal.detail)
-                return
-        note_errors(rt, campaign, self.health, self._errors)
+        rt.metrics.count("DialFaults", sum(isinstance(it, Refused) for _, it in self.placements))
+        for refused, slot, refusal in self._to_pause.values():
+            pause_for_account(rt, refused, refusal.fault, slot.connection_id, refusal.detail)
+        if not self._to_pause:
+            note_errors(rt, campaign, self.health, self._errors)

@@ -17,6 +17,7 @@ from ringback.services.basics.accept_url import accept_url
 from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
 from ringback.services.cohorts.add_cohort import begin_copy, new_copy, new_list_id
+from ringback.services.listings.keep_listings import save_listed
 
 
 def create_campaign(rt: Runtime, creator: Creator, settings: CampaignSettings) -> Campaign:
@@ -58,7 +59,7 @@ def start_new(rt: Runtime, campaign: Campaign) -> None:
 def save_new(rt: Runtime, campaign: Campaign, *belongings: Record) -> Campaign:
     """Gives the campaign that an earlier try at the same request made, if there is one."""
     try:
-        rt.store.insert_all([campaign, *belongings])
+        save_listed(rt, campaign, belongings)
     except Conflict:
         if (stored := rt.store.get(campaign.key)) is None:
             raise

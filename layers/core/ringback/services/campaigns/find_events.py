@@ -1,6 +1,5 @@
 """Reads an agent's scheduled events."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +11,8 @@ from ringback.domain.campaigns.scheduled_event import ScheduledEvent, event_id_p
 from ringback.domain.contacts.contact import Contact
 from ringback.services.basics.runtime import Runtime
 from ringback.services.campaigns.schedule_event import contact_ref_of
+from ringback.services.listings.keep_listings import scheduled_at
+from ringback.services.listings.read_listings import events_between, load_campaigns, newest_events
 
 
 class StoredEvent(NamedTuple):
@@ -26,20 +27,13 @@ class StoredEvent(NamedTuple):
 
     @property
     def scheduled_at(self) -> float:
-        """The time that was set for its latest attempt, made or still to come."""
-        retries = (attempt.next_attempt_at for attempt in reversed(self.contact.attempts))
-        return next(filter(None, retries), self.event.scheduled_at)
+        return scheduled_at(self.campaign, self.contact)
 
 
 class EventSearch(NamedTuple):
     channel: Channel | None
     earliest: float | None
     latest: float | None
-
-    def covers(self, at: float) -> bool:
-        # Users see times to the millisecond, and send them back as bounds.
-        latest = math.inf if self.latest is None else self.latest
-        return round(self.earliest or 0, 3) <= round(at, 3) <= round(latest, 3)
 
 
 def find_event(rt: Runtime, workspace: str, agent_id: str, event_id: str) -> StoredEvent:
@@ -53,16 +47,15 @@ def search_events(
     rt: Runtime, agent: Agent, search: EventSearch, *, skip: int, limit: int
 ) -> tuple[list[StoredEvent], int]:
     """A page of them, the last made first, and how many there are in all."""
-    first = Campaign.key_for(agent.workspace, event_id_prefix(agent.agent_id))
-    campaigns = [
-        it
-        for it in rt.store.each(Campaign, first.partition, first.sort)
-        if it.event and _belongs(it, agent.agent_id) and search.channel in (None, it.event.channel)
-    ][::-1]
+    workspace, prefix = agent.workspace, event_id_prefix(agent.agent_id)
+    channels = [search.channel] if search.channel else list(Channel)
     if search.earliest is None and search.latest is None:
-        return _with_contacts(rt, campaigns[skip : skip + limit]), len(campaigns)
-    events = [it for it in _with_contacts(rt, campaigns) if search.covers(it.scheduled_at)]
-    return events[skip : skip + limit], len(events)
+        event_ids, total = newest_events(rt, workspace, prefix, channels, skip + limit)
+    else:
+        event_ids = events_between(rt, workspace, prefix, channels, (search.earliest, search.latest))
+        total = len(event_ids)
+    campaigns = load_campaigns(rt, workspace, event_ids[skip : skip + limit])
+    return _with_contacts(rt, [it for it in campaigns if _belongs(it, agent.agent_id)]), total
 
 
 def _belongs(campaign: Campaign, agent_id: str) -> bool:

@@ -1,41 +1,56 @@
 """Pages through records whose ids begin with the time that they were made."""
 
-from typing import TypeVar
+from collections.abc import Sequence
+from typing import TypeVar, get_args
 
 from ringback.domain.basics.records import Record
 from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
+from ringback.domain.campaigns.shelves import State
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Page
+from ringback.services.listings.read_listings import campaign_ids_in, count_campaigns, load_campaigns
 
 R = TypeVar("R", bound=Record)
 
-_SEARCH_PAGE = 1000
+_STATES: dict[CampaignStatus, list[State]] = {
+    CampaignStatus.DRAFT: ["draft"],
+    CampaignStatus.SCHEDULED: ["scheduled"],
+    CampaignStatus.RUNNING: ["running"],
+    CampaignStatus.PAUSED: ["paused"],
+    CampaignStatus.COMPLETED: ["ended", "stopped"],
+}
 
 
 def list_campaigns(
     rt: Runtime, workspace: str, *, status: CampaignStatus | None, cursor: str | None, limit: int
 ) -> Page[Campaign]:
-    first = Campaign.key_for(workspace, "")
-    return newest_records(rt, Campaign, first.partition, first.sort, tag=status, cursor=cursor, limit=limit)
+    if status is None:
+        first = Campaign.key_for(workspace, "")
+        return newest_records(rt, Campaign, first.partition, first.sort, cursor=cursor, limit=limit)
+    campaign_ids = campaign_ids_in(rt, workspace, _STATES[status], limit + 1, older_than=cursor)
+    campaigns = [it for it in load_campaigns(rt, workspace, campaign_ids[:limit]) if it.status is status]
+    return Page(campaigns, campaign_ids[limit - 1] if len(campaign_ids) > limit else None)
+
+
+def newest_campaigns(
+    rt: Runtime, workspace: str, states: Sequence[State] | None, *, skip: int, limit: int
+) -> tuple[list[Campaign], int]:
+    """A page by its offset, and how many there are in all."""
+    total = count_campaigns(rt, workspace, states)
+    if skip >= total:
+        return [], total
+    campaign_ids = campaign_ids_in(rt, workspace, states or get_args(State), skip + limit)
+    return load_campaigns(rt, workspace, campaign_ids[skip:]), total
 
 
 def newest_records(
-    rt: Runtime,
-    model: type[R],
-    partition: str,
-    prefix: str = "",
-    *,
-    tag: str | None = None,
-    cursor: str | None,
-    limit: int,
+    rt: Runtime, model: type[R], partition: str, prefix: str = "", *, cursor: str | None, limit: int
 ) -> Page[R]:
     """Only the last page is short. The cursor is the last id given."""
     items: list[R] = []
-    after, size = cursor and prefix + cursor, _SEARCH_PAGE if tag else limit + 1
+    after = cursor and prefix + cursor
     while len(items) <= limit:
-        found, after = rt.store.page(
-            model, partition, prefix, after=after, limit=size, tag=tag, descending=True
-        )
+        found, after = rt.store.page(model, partition, prefix, after=after, limit=limit + 1, descending=True)
         items += found
         if after is None:
             break

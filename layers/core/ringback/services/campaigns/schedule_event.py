@@ -1,4 +1,4 @@
-"""A scheduled event runs on the same machine as a campaign: it is one, with a single contact."""
+"""Makes and deletes a scheduled event: a campaign whose one contact stands in a list shared with others."""
 
 from collections.abc import Mapping
 
@@ -7,7 +7,12 @@ from ringback.domain.basics.refs import ContactRef
 from ringback.domain.calls.outcomes import WAITING, ContactStatus
 from ringback.domain.calls.telephony import MAX_CALL_SECONDS
 from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
-from ringback.domain.campaigns.campaign_settings import CampaignConfig, CampaignSettings, ConnectionShare
+from ringback.domain.campaigns.event_list import (
+    event_contact_id,
+    event_list_ref,
+    event_settings,
+    new_event_list,
+)
 from ringback.domain.campaigns.run import Contents
 from ringback.domain.campaigns.scheduled_event import ScheduledEvent, event_id_prefix
 from ringback.domain.contacts.contact import Contact
@@ -15,6 +20,11 @@ from ringback.domain.people.pointer import pointers_to
 from ringback.services.basics.runtime import Runtime
 from ringback.services.campaigns.create_campaign import new_campaign, save_new, start_new
 from ringback.services.cohorts.purge_list import purge_later
+from ringback.services.listings.keep_listings import unlist_event
+from ringback.services.pacing.hasten_pacer import hasten_pacer
+
+# The stream tells the pacer of any later event in good time.
+_SOON_SECONDS = 20
 
 
 def schedule_event(
@@ -28,13 +38,12 @@ def schedule_event(
     recipient: str,
     variables: Mapping[str, str],
 ) -> tuple[Campaign, Contact]:
-    settings = CampaignSettings(
-        name="Scheduled event",
-        agent_id=agent_id,
-        connections=[ConnectionShare(connection_id=connection_id, phone_numbers=[caller])],
-        config=CampaignConfig(concurrency_limit=None, campaign_mode="multi_day"),
-    )
-    campaign = new_campaign(rt, creator, settings, event_id_prefix(agent_id), event=event)
+    """An event whose time has come goes out at once."""
+    now, event_list = rt.now(), event_list_ref(creator.workspace, connection_id)
+    settings = event_settings(connection_id, caller, agent_id)
+    campaign = new_campaign(rt, creator, settings, event_id_prefix(agent_id))
+    campaign.event = event = event.model_copy(update={"contact_id": event_contact_id(campaign.campaign_id)})
+    campaign.run.list_id = event_list.list_id
     contact = Contact(
         run=campaign.ref(),
         contact_id=event.contact_id,
@@ -42,15 +51,20 @@ def schedule_event(
         variables=dict(variables),
         cohort_id="",
         row=1,
+        arrival=campaign.campaign_id.removeprefix(event_id_prefix(agent_id)),
         due_at=event.scheduled_at,
     )
     campaign.run.imported = Contents(
         count=1, shards=event.contact_id[0], variables=list(contact.all_variables)
     )
     start_new(rt, campaign)
+    if rt.recent(Campaign.key_of(event_list)) is None:
+        rt.store.insert(new_event_list(creator.workspace, connection_id, now))
     stored = save_new(rt, campaign, contact, *pointers_to(contact, rt.fingerprints(creator.workspace)))
     if stored is not campaign and stored.event:
         contact = rt.store.get(Contact.key_for(contact_ref_of(stored, stored.event))) or contact
+    if event.scheduled_at < now + _SOON_SECONDS:
+        hasten_pacer(rt, event_list)
     return stored, contact
 
 
@@ -72,3 +86,4 @@ def delete_event(rt: Runtime, campaign: Campaign, event: ScheduledEvent, by: str
     rt.store.change(campaign, delete)
     # A stop alone would let out a dial whose dialer has already looked.
     rt.store.update(Contact.key_for(contact_ref_of(campaign, event)), cancel)
+    unlist_event(rt, campaign)

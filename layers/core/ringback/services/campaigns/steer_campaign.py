@@ -16,13 +16,14 @@ from ringback.services.campaigns.create_campaign import accept_settings, new_run
 from ringback.services.cohorts.add_cohort import begin_copy, enrol, new_copy
 from ringback.services.cohorts.purge_list import purge_later
 from ringback.services.contacts.backlog import Backlog
+from ringback.services.listings.keep_listings import delete_listed
 
 _SAMPLE = 20
 
 
 def find_campaign(rt: Runtime, workspace: str, campaign_id: str) -> Campaign:
     campaign = rt.store.get(Campaign.key_for(workspace, campaign_id))
-    if campaign is None or campaign.event:
+    if campaign is None or campaign.is_for_events:
         raise NotFound(f"There is no campaign {campaign_id}.")
     return campaign
 
@@ -95,7 +96,7 @@ def delete_campaign(rt: Runtime, campaign: Campaign) -> None:
         )
     purge_later(rt, campaign.ref())
     try:
-        rt.store.delete(campaign)
+        delete_listed(rt, campaign)
     except Conflict:
         delete_campaign(rt, find_campaign(rt, campaign.workspace, campaign.campaign_id))
 

@@ -1,7 +1,8 @@
 """Erases a list that no campaign holds any more, and a deleted campaign's cohorts and files."""
 
-from ringback.domain.basics.refs import SHARDS, RunRef
+from ringback.domain.basics.refs import SHARDS, ContactRef, RunRef
 from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.event_list import event_contact_id
 from ringback.domain.cohorts.census import Census
 from ringback.domain.cohorts.cohort import STALL_SECONDS, Cohort, cohorts_folder, cohorts_partition
 from ringback.domain.cohorts.purge import Purge
@@ -14,6 +15,7 @@ from ringback.domain.pacing.pacer_state import PacerState
 from ringback.domain.people.pointer import pointers_to
 from ringback.domain.reports.report import reports_folder
 from ringback.services.basics.runtime import Runtime
+from ringback.services.listings.keep_listings import unlist_event
 
 _JOB_SECONDS = 200
 # Long enough for the write that drops the list, and for any importer that is still filling it.
@@ -34,9 +36,12 @@ def purge_list(rt: Runtime, message: PurgeList) -> None:
     purge = rt.store.change(purge, lambda purge: purge.postpone(now + _JOB_SECONDS)) or purge
     campaign = rt.store.get(Campaign.key_of(run))
     if campaign and campaign.is_deleted:
+        unlist_event(rt, campaign)
         rt.store.delete(campaign)
         campaign = None
-    if campaign is None or not campaign.holds_list(run):
+    if run.is_shared:
+        _erase_event(rt, run, campaign)
+    elif campaign is None or not campaign.holds_list(run):
         if not _erase_contacts(rt, run, stop_at=now + _JOB_SECONDS):
             return  # The sweeper brings it back.
         rt.store.erase(
@@ -54,6 +59,14 @@ def purge_list(rt: Runtime, message: PurgeList) -> None:
             it.key for it in rt.store.each(Cohort, cohorts_partition(run.workspace, run.campaign_id))
         )
     rt.store.delete(purge)
+
+
+def _erase_event(rt: Runtime, run: RunRef, campaign: Campaign | None) -> None:
+    """The rest of its list is other events'."""
+    key = Contact.key_for(ContactRef(run, event_contact_id(run.campaign_id)))
+    if campaign is None and (contact := rt.store.get(key)):
+        rt.store.erase(it.key for it in pointers_to(contact, rt.fingerprints(run.workspace)))
+        rt.store.erase([key])
 
 
 def _erase_contacts(rt: Runtime, run: RunRef, stop_at: float) -> bool:

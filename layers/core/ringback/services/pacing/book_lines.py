@@ -53,7 +53,7 @@ class Booking:
         now, run = self.rt.now(), self.pacer.run
         sharings = [Sharing(line, now) for line in self.lines]
         ends = {it.line.connection_id: now + it.reach_for(run, self.reach) for it in sharings}
-        left = [replace(it.line, rate=it.rate_for(run, min(self.rate, it.line.rate))) for it in sharings]
+        left = [replace(it.line, rate=it.rate_for(run, self.rate)) for it in sharings]
         rate = min(self.rate, fastest_rate(left))
         start = max(start, now + self.pacer.notice(now))
         plan = plan_dials(

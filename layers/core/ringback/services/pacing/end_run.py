@@ -2,6 +2,7 @@
 
 from ringback.domain.calls.outcomes import WAITING, ContactStatus
 from ringback.domain.campaigns.campaign import ALLOWED, Campaign
+from ringback.domain.campaigns.run import Run
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.lanes import Lane
 from ringback.domain.pacing.pacer_state import PacerState
@@ -29,6 +30,17 @@ def drain(backlog: Backlog, status: ContactStatus, reason: str | None) -> bool:
             if rt.now() >= stop_at:
                 return True
     return False
+
+
+def wind_up(rt: Runtime, seen: Campaign, run: Run) -> None:
+    """Notes that the last call of a run that was cut short is over, unless an earlier run's may not be."""
+    now = rt.now()
+
+    def note(campaign: Campaign) -> None:
+        if campaign.run.run_id == run.run_id and not campaign.runs_ended_lately(now):
+            campaign.is_winding_down = False
+
+    rt.store.change(seen, note)
 
 
 def finish(rt: Runtime, seen: Campaign, pacer: PacerState) -> bool:

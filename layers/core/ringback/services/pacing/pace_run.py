@@ -22,7 +22,7 @@ from ringback.services.basics.store import Found
 from ringback.services.checks.scrub_number import scrub_seconds
 from ringback.services.contacts.backlog import Backlog
 from ringback.services.pacing.book_lines import leave_line
-from ringback.services.pacing.end_run import drain, finish
+from ringback.services.pacing.end_run import drain, finish, wind_up
 from ringback.services.pacing.pause_itself import pause_itself
 from ringback.services.pacing.release_dials import Release
 from ringback.services.pacing.wake_pacer import wake_pacer
@@ -46,6 +46,8 @@ def pace_run(rt: Runtime, tick: Tick) -> None:
     found = rt.store.get_many([Campaign.key_of(ref), PacerState.key_for(ref), Health.key_for(ref), *shared])
     pacer = found.get(PacerState.key_for(ref)) or PacerState(run=ref)
     if tick.turn is not None and tick.turn < pacer.turn and not pacer.is_stalled(began_at):
+        return
+    if tick.wakes is not None and tick.wakes <= pacer.wakes:
         return
     campaign = found.get(Campaign.key_of(ref))
     campaign = campaign and rt.store.change(campaign, lambda campaign: campaign.follow_clock(began_at))
@@ -110,7 +112,10 @@ class _Turn:
                 return self._soon(0)
             if self.pacer.released:
                 return self._soon()
-            return self._soon(_CALLS_POLL_SECONDS) if has_calls else Next()
+            if has_calls:
+                return self._soon(_CALLS_POLL_SECONDS)
+            wind_up(self.rt, self.campaign, self.run)
+            return Next()
         if self.campaign.status is CampaignStatus.RUNNING:
             release = Release(self.rt, self.campaign, self.pacer, self.backlog, self.found)
             release.run()

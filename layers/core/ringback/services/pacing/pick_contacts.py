@@ -12,6 +12,7 @@ from ringback.domain.contacts.lanes import Lane
 from ringback.domain.pacing.dial_plan import Candidate
 from ringback.services.checks.screen_contacts import hold_back, read_for_screening, screen_found
 from ringback.services.contacts.backlog import Backlog
+from ringback.services.pacing.shared_events import sendable_events
 
 _SECONDS_PER_LANE = 0.7
 # Once one contact has been put aside, more are likely to be: read ahead.
@@ -61,13 +62,17 @@ class Picker:
     def _screen(self, refs: list[ContactRef]) -> list[Candidate]:
         rt = self.backlog.rt
         found = read_for_screening(rt, self.campaign, refs)
+        events = sendable_events(rt, found.all(Contact)) if self.campaign.is_event_list else None
         cleared, refused = [], []
         for ref in refs:
             contact = found.get(Contact.key_for(ref))
             if contact is None or contact.status not in WAITING:
                 continue
+            if events is not None and ref.contact_id not in events:
+                continue
+            campaign = events[ref.contact_id].campaign if events else self.campaign
             at = max(contact.due_at, self.start)
-            verdict = screen_found(found, contact, self.campaign, at, self._in_line_before(contact))
+            verdict = screen_found(found, contact, campaign, at, self._in_line_before(contact))
             if isinstance(verdict, Clear):
                 self.day_ends_at[ref.contact_id] = verdict.day_ends_at
                 is_first = contact.waits_its_turn
@@ -75,6 +80,6 @@ class Picker:
                     Candidate(ref.contact_id, contact.revision, is_first, contact.due_at, verdict.until)
                 )
             else:
-                refused.append((contact, verdict))
-        rt.system.parallel(lambda refusal: hold_back(rt, refusal[0], self.campaign, refusal[1]), refused)
+                refused.append((contact, campaign, verdict))
+        rt.system.parallel(lambda refusal: hold_back(rt, *refusal), refused)
         return cleared

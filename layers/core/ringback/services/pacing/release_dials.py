@@ -4,9 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from ringback.domain.basics.refs import ContactRef
-from ringback.domain.basics.times import HOUR
 from ringback.domain.calls.dialled_batch import new_batch_id
-from ringback.domain.calls.telephony import Channel
 from ringback.domain.campaigns.agent_and_connections import AgentAndConnections
 from ringback.domain.campaigns.campaign import Campaign, PauseReason
 from ringback.domain.checks.call_history import CapsInUse
@@ -28,6 +26,7 @@ from ringback.services.contacts.backlog import Backlog
 from ringback.services.pacing.book_lines import Booking
 from ringback.services.pacing.pause_itself import pause_if_carriers_fail, pause_itself
 from ringback.services.pacing.pick_contacts import Picker
+from ringback.services.pacing.shared_events import fail_event
 
 # One dialer takes a batch: few enough to dial at once, and close enough that one look at the campaign serves.
 _BATCH_DIALS = 25
@@ -56,15 +55,15 @@ class Release:
         if start >= end:
             return
         agent_and_connections = load_agent_and_connections(self.rt, self.campaign)
-        if obstacle := agent_and_connections.obstacle(now):
+        if self.campaign.is_event_list:  # Each event has obstacles of its own, which the picker looks at.
+            self._release(self._lines(agent_and_connections, now), start, end)
+        elif obstacle := agent_and_connections.obstacle(now):
             self._pause(PauseReason.SETUP_CHANGED, obstacle)
         elif self._earlier_run_is_on(now):
             pacer.holdup = Holdup.EARLIER_RUN
         elif lines := self._lines(agent_and_connections, now):
             self._release(lines, start, end)
-            pacer.planning_seconds = round(min(self.rt.now() - now, HORIZON), 1) + scrub_seconds(
-                self.campaign
-            )
+        pacer.planning_seconds = round(min(self.rt.now() - now, HORIZON), 1) + scrub_seconds(self.campaign)
 
     @property
     def _reach(self) -> float:
@@ -75,7 +74,7 @@ class Release:
         return self.campaign.settings.config.attempts_per_second
 
     def _release(self, lines: list[Line], start: float, end: float) -> None:
-        fastest = min(self._rate, fastest_rate(lines))
+        fastest = min(self._rate, fastest_rate(lines)) if lines else self._rate
         if fastest < self._rate:
             self.pacer.holdup = Holdup.CONNECTION_RATE
         room = min(math.ceil(fastest * (end - start)), _MOST_RELEASED - len(self.pacer.released))
@@ -87,7 +86,7 @@ class Release:
             self.pacer.holdup = Holdup.SCREENING
         if wanted < room and len(candidates) >= wanted:
             self.pacer.holdup = Holdup.CONCURRENCY_LIMIT
-        if not candidates or not (affordable := self._within_funds(wanted, candidates[0])):
+        if not (lines and candidates and (affordable := self._within_funds(wanted, candidates))):
             return
         booking = Booking(self.rt, self.pacer, lines, self._rate, self._reach, len(candidates) >= room)
         plan = booking.book(candidates, start, end, affordable)
@@ -120,7 +119,8 @@ class Release:
         if resting:
             self.pacer.holdup = Holdup.CONNECTION_RESTING
             self.campaign = pause_if_carriers_fail(self.rt, campaign, health)
-        shares = [share for share in campaign.settings.connections if share.connection_id not in resting]
+        usable = agent_and_connections.connections.keys() - resting
+        shares = [share for share in campaign.settings.connections if share.connection_id in usable]
         new = [Meter(workspace=campaign.workspace, connection_id=share.connection_id) for share in shares]
         stored = self.rt.store.get_many(meter.key for meter in new)
         return [
@@ -142,27 +142,37 @@ class Release:
         pacer.slots_taken = self.backlog.count_live_or(pacer.released, limit)
         return max(min(wanted, limit - pacer.slots_taken), 0)
 
-    def _within_funds(self, wanted: int, next_up: Candidate) -> int:
+    def _within_funds(self, wanted: int, candidates: list[Candidate]) -> int:
         wallet = self.found.get(Wallet.key_for(self.campaign.workspace))
         if wallet is None or (affordable := wallet.affordable(wanted)):
             return wanted if wallet is None else affordable
         self.pacer.holdup = Holdup.FUNDS
         if not wallet.holds:  # Otherwise some may still come back.
-
-            def note_skipped(contact: Contact) -> None:
-                if contact.revision == next_up.revision:
-                    contact.reason = PauseReason.NO_FUNDS
-
-            self.rt.store.update(
-                Contact.key_for(ContactRef(self.pacer.run, next_up.contact_id)), note_skipped
-            )
             detail = f"The wallet holds {wallet.balance}, and an attempt costs {wallet.price_per_attempt}."
-            self._pause(PauseReason.NO_FUNDS, detail)
+            if self.campaign.is_event_list:
+                self._fail_due_events(candidates, detail)
+            else:
+                self._note_skipped(candidates[0])
+                self._pause(PauseReason.NO_FUNDS, detail)
         return 0
+
+    def _note_skipped(self, next_up: Candidate) -> None:
+        def note(contact: Contact) -> None:
+            if contact.revision == next_up.revision:
+                contact.reason = PauseReason.NO_FUNDS
+
+        self.rt.store.update(Contact.key_for(ContactRef(self.pacer.run, next_up.contact_id)), note)
+
+    def _fail_due_events(self, candidates: list[Candidate], detail: str) -> None:
+        rt = self.rt
+        due = [ContactRef(self.pacer.run, it.contact_id) for it in candidates if it.not_before <= rt.now()]
+        rt.system.parallel(
+            lambda it: fail_event(rt, it, PauseReason.NO_FUNDS, detail), self.backlog.load(due)
+        )
 
     def _earlier_run_is_on(self, now: float) -> bool:
         """A restart must not ring someone who is still on a call of the run before."""
-        lately = [run for run in self.campaign.runs[:-1] if now - (run.completed_at or 0) < 2 * HOUR]
+        lately = self.campaign.runs_ended_lately(now)
         pacers = self.rt.store.get_many(PacerState.key_for(self.campaign.ref(run)) for run in lately).all(
             PacerState
         )
@@ -173,9 +183,7 @@ class Release:
         )
 
     def _counts_calls(self) -> bool:
-        event = self.campaign.event
-        is_text = event is not None and event.channel is Channel.TEXT
-        return not is_text and self.found.get(CapsInUse.key_for(self.campaign.workspace)) is not None
+        return self.found.get(CapsInUse.key_for(self.campaign.workspace)) is not None
 
     def _day_ends_at(self) -> float:
         return self.pacer.day_ends_at or math.inf

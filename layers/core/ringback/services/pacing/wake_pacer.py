@@ -1,5 +1,7 @@
 """Has a pacer woken at a given time: by a queue's delay if that is soon, else by a one-shot schedule."""
 
+from collections.abc import Mapping
+
 from ringback.domain.basics.refs import RunRef, digest
 from ringback.domain.basics.times import MINUTE
 from ringback.domain.messages import Tick
@@ -12,6 +14,13 @@ _EARLY_SECONDS = 2 * MINUTE
 _SOONEST_SCHEDULE_SECONDS = 4 * MINUTE
 # A tick that meets a throttled function stays hidden for minutes. Its spares are void once a turn is taken.
 _COPIES_AFTER_SECONDS = (0, 2, 12)
+_SPARE_NEWS_SECONDS = 6
+
+
+def rouse_pacers(rt: Runtime, wakes: Mapping[RunRef, int]) -> None:
+    """For news that a pacer must hear. The spare is void if it has by then."""
+    spares = [(Tick(run=run, wakes=count), _SPARE_NEWS_SECONDS) for run, count in wakes.items()]
+    rt.queues.send([*((Tick(run=run), 0) for run in wakes), *spares])
 
 
 def wake_pacer(rt: Runtime, run: RunRef, turn: int, at: float) -> None:

@@ -1,0 +1,67 @@
+"""The scheduled events of one connection share a list, and so a pacer.
+
+An event is a campaign with one contact, which says whom to ring, with which agent and how often. That contact
+stands in the shared list. The list has a campaign of its own, which users never see and which never ends.
+"""
+
+from ringback.domain.basics.refs import SHARED_LIST, RunRef, digest
+from ringback.domain.campaigns.campaign import SYSTEM, Campaign
+from ringback.domain.campaigns.campaign_settings import CampaignSettings
+from ringback.domain.campaigns.run import Contents, Run
+from ringback.domain.campaigns.scheduled_event import EVENT_ID_PREFIX
+
+# A turn reads every shard, and most turns are for a single event. These few bear the fastest rate.
+EVENT_SHARDS = "0123"
+_FASTEST_RATE = 250
+_MARK_LENGTH = 4
+
+
+def event_list_ref(workspace: str, connection_id: str) -> RunRef:
+    return RunRef(workspace, "", SHARED_LIST + digest(workspace, connection_id, length=20)).paced_as
+
+
+def event_contact_id(event_id: str) -> str:
+    """A shard, a mark of the agent that the index alone can be searched for, and the rest."""
+    rest = digest(event_id, length=20 - _MARK_LENGTH)
+    return EVENT_SHARDS[int(rest[0], 16) % len(EVENT_SHARDS)] + _agent_mark(event_id) + rest[1:]
+
+
+def may_be_of_agent(contact_id: str, event_id_prefix: str) -> bool:
+    return contact_id[1:].startswith(_agent_mark(event_id_prefix))
+
+
+def event_settings(
+    connection_id: str, caller: str | None = None, agent_id: str | None = None
+) -> CampaignSettings:
+    config = {
+        "attempts_per_second": _FASTEST_RATE,
+        "concurrency_limit": None,
+        "campaign_mode": "multi_day",
+        "compliance": {"circuit_breaker": False},
+    }
+    share = {"connection_id": connection_id, "phone_numbers": [caller] if caller else None}
+    return CampaignSettings.model_validate(
+        {"name": "Scheduled event", "agent_id": agent_id, "connections": [share], "config": config}
+    )
+
+
+def new_event_list(workspace: str, connection_id: str, now: float) -> Campaign:
+    ref = event_list_ref(workspace, connection_id)
+    campaign = Campaign(
+        workspace=workspace,
+        campaign_id=ref.campaign_id,
+        settings=event_settings(connection_id),
+        runs=[
+            Run(run_id="run_events", number=1, list_id=ref.list_id, imported=Contents(shards=EVENT_SHARDS))
+        ],
+        created_by=SYSTEM,
+        created_at=now,
+        updated_by=SYSTEM,
+        updated_at=now,
+    )
+    campaign.start(SYSTEM, now)
+    return campaign
+
+
+def _agent_mark(event_id_or_prefix: str) -> str:
+    return event_id_or_prefix.removeprefix(EVENT_ID_PREFIX)[:_MARK_LENGTH]

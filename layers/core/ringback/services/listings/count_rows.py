@@ -1,0 +1,53 @@
+"""Adds and removes the rows of a listing so that its headcount stays true, whatever dies in between."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ringback.domain.basics.records import Key, Record
+from ringback.domain.basics.refs import digest
+from ringback.domain.listings.headcount import Headcount
+from ringback.services.basics.aws_ports import Conflict, Unavailable
+from ringback.services.basics.runtime import Runtime
+
+_TRIES = 8
+
+
+def save_counted(rt: Runtime, listing: str, records: Sequence[Record], count: int = 1) -> None:
+    """Saves all of them or none. Raises `Conflict` if one is not as it was read, or is new and exists."""
+    for _ in range(_TRIES):
+        new = Headcount(listing=listing, part=rt.system.random_hex(1))
+        headcount = rt.store.get(new.key) or new
+        headcount.count += count
+        try:
+            rt.store.insert_all([*records, headcount])
+        except Conflict:
+            stored = rt.store.get_many(record.key for record in records)
+            if any((it := stored.get(record.key)) and it.revision != record.revision for record in records):
+                raise
+        else:
+            return
+    raise Unavailable("too many writers at once on a headcount")
+
+
+def delete_counted(rt: Runtime, listing: str, key: Key[Any], delete: Callable[[], None]) -> None:
+    row = key.partition, key.sort
+
+    def note(headcount: Headcount) -> None:
+        if row not in headcount.leaving:
+            headcount.leaving.append(row)
+
+    def settle(headcount: Headcount) -> None:
+        if row in headcount.leaving:
+            headcount.leaving.remove(row)
+            headcount.count -= 1
+
+    headcount = rt.store.upsert(Headcount(listing=listing, part=digest(key.sort, length=1)), note)
+    delete()
+    rt.store.change(headcount, settle)
+
+
+def count_rows(rt: Runtime, listing: str) -> int:
+    parts = list(rt.store.each(Headcount, Headcount.key_for(listing, "").partition))
+    leaving = [Key(Record, *row) for part in parts for row in part.leaving]  # type: ignore[type-abstract]
+    still_there = rt.store.get_many(leaving)
+    return sum(part.count for part in parts) - sum(still_there.get(key) is None for key in leaving)

@@ -1,0 +1,114 @@
+"""Puts campaigns and scheduled events in their listings and takes them out, those of stored format 1 too."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ringback.domain.basics.records import Key, Record
+from ringback.domain.basics.refs import ContactRef, RunRef
+from ringback.domain.basics.times import DAY
+from ringback.domain.calls.telephony import Channel
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.listings.event_entry import EventEntry
+from ringback.domain.listings.headcount import Listed
+from ringback.services.basics.aws_ports import Conflict
+from ringback.services.basics.runtime import Runtime
+from ringback.services.listings.count_rows import delete_counted, save_counted
+
+CAMPAIGN_PREFIX = Campaign.key_for("", "").sort
+_PAGE = 40  # With an entry each, they fit in one transaction.
+
+
+def save_listed(rt: Runtime, campaign: Campaign, belongings: Sequence[Record]) -> None:
+    """For a new one. Raises `Conflict` if it exists."""
+    partition = campaign.key.partition
+
+    def mark_if_empty() -> bool:
+        if not rt.store.page(Campaign, partition, CAMPAIGN_PREFIX, limit=1).items:
+            rt.store.insert(Listed(partition=partition))
+        return True
+
+    rt.remember(("marked if empty", partition), DAY, mark_if_empty)
+    entries = _list(campaign, None)
+    save_counted(rt, _listing_of(campaign), [campaign, *belongings, *entries])
+
+
+def delete_listed(rt: Runtime, campaign: Campaign) -> None:
+    """Raises `Conflict` if it changed since it was read."""
+    if campaign.is_listed:
+        delete_counted(rt, _listing_of(campaign), campaign.key, lambda: rt.store.delete(campaign))
+    else:
+        rt.store.delete(campaign)
+
+
+def unlist_event(rt: Runtime, campaign: Campaign) -> None:
+    if campaign.event and (entry := rt.store.get(_entry_key(campaign.ref(), campaign.event.channel))):
+        delete_counted(rt, _listing_of(campaign), entry.key, lambda: rt.store.erase([entry.key]))
+
+
+def move_event(rt: Runtime, run: RunRef, retry_at: float) -> None:
+    def move(entry: EventEntry) -> None:
+        entry.scheduled_at = max(entry.scheduled_at, retry_at)
+
+    rt.store.update(_entry_key(run, Channel.CALL), move)
+
+
+def list_older_ones(rt: Runtime, partition: str) -> None:
+    """Does its work once for a partition, and nothing twice if it is cut short."""
+    if rt.remember(("listed", partition), DAY, lambda: rt.store.get(Listed.key_for(partition))):
+        return
+    after = None
+    while True:
+        campaigns, cursor = rt.store.page(Campaign, partition, CAMPAIGN_PREFIX, after=after, limit=_PAGE)
+        try:
+            _list_all(rt, [it for it in campaigns if not (it.is_listed or it.is_deleted)])
+        except Conflict:
+            continue
+        if (after := cursor) is None:
+            rt.store.insert(Listed(partition=partition))
+            return
+
+
+def scheduled_at(campaign: Campaign, contact: Contact | None) -> float:
+    """The time that was set for an event's latest attempt, made or still to come."""
+    retries = (attempt.next_attempt_at for attempt in reversed(contact.attempts if contact else []))
+    return next(filter(None, retries), campaign.event.scheduled_at if campaign.event else 0)
+
+
+def _list_all(rt: Runtime, campaigns: list[Campaign]) -> None:
+    keys = {
+        it.key: Contact.key_for(ContactRef(it.ref(), it.event.contact_id)) for it in campaigns if it.event
+    }
+    contacts, by_listing = rt.store.get_many(keys.values()), defaultdict[str, list[Campaign]](list)
+    for campaign in campaigns:
+        by_listing[_listing_of(campaign)].append(campaign)
+    for listing, own in by_listing.items():
+        entries: list[EventEntry] = []
+        for campaign in own:
+            campaign.is_winding_down = rt.now() - (campaign.run.completed_at or 0) < DAY
+            entries += _list(campaign, contacts.get(keys[campaign.key]) if campaign.event else None)
+        save_counted(rt, listing, [*own, *entries], len(own))
+
+
+def _list(campaign: Campaign, contact: Contact | None) -> list[EventEntry]:
+    campaign.is_listed = True
+    if campaign.event is None:
+        return []
+    return [
+        EventEntry(
+            workspace=campaign.workspace,
+            event_id=campaign.campaign_id,
+            channel=campaign.event.channel,
+            scheduled_at=scheduled_at(campaign, contact),
+        )
+    ]
+
+
+def _entry_key(run: RunRef, channel: Channel) -> Key[EventEntry]:
+    return EventEntry.key_for(run.workspace, run.campaign_id, channel)
+
+
+def _listing_of(campaign: Campaign) -> str:
+    if campaign.event:
+        return EventEntry.listing_of(campaign.workspace, campaign.campaign_id, campaign.event.channel)
+    return campaign.key.partition

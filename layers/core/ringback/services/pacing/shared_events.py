@@ -1,0 +1,52 @@
+"""What a shared list's pacer and dialers must know of each scheduled event in it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from ringback.domain.calls.outcomes import WAITING, ContactStatus
+from ringback.domain.campaigns.agent_and_connections import AgentAndConnections
+from ringback.domain.campaigns.campaign import Campaign, CampaignStatus, PauseReason
+from ringback.domain.contacts.contact import Contact
+from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
+from ringback.services.basics.runtime import Runtime
+from ringback.services.pacing.pause_itself import pause_itself
+
+
+def sendable_events(rt: Runtime, contacts: Sequence[Contact]) -> dict[str, AgentAndConnections]:
+    """Each waiting event's own campaign and agent, by contact. Those that can no longer be sent are ended."""
+    waiting = [contact for contact in contacts if contact.status in WAITING]
+    found = rt.store.get_many(Campaign.key_of(contact.run) for contact in waiting)
+    by_agent: dict[tuple[str | None, int | None], AgentAndConnections] = {}
+    sendable, endings = {}, []
+    for contact in waiting:
+        event = found.get(Campaign.key_of(contact.run))
+        if event is None or event.status is not CampaignStatus.RUNNING:
+            endings.append(partial(_end, rt, contact, event))
+            continue
+        agent = event.settings.agent_id, event.settings.agent_version
+        if agent not in by_agent:
+            by_agent[agent] = load_agent_and_connections(rt, event)
+        setup = replace(by_agent[agent], campaign=event)
+        if obstacle := setup.obstacle(rt.now()):
+            endings.append(partial(fail_event, rt, contact, PauseReason.SETUP_CHANGED, obstacle))
+        else:
+            sendable[contact.contact_id] = setup
+    rt.system.parallel(lambda end: end(), endings)
+    return sendable
+
+
+def fail_event(rt: Runtime, contact: Contact, reason: PauseReason, detail: str) -> None:
+    """No one could resume it, so what would pause a campaign ends an event."""
+    event = rt.store.get(Campaign.key_of(contact.run))
+    _end(rt, contact, event and pause_itself(rt, event, reason, detail))
+
+
+def _end(rt: Runtime, seen: Contact, event: Campaign | None) -> None:
+    status = event.run.leftover_status if event else ContactStatus.MANUAL_STOPPED
+
+    def end(contact: Contact) -> None:
+        if status and contact.status in WAITING:
+            contact.end(status, event.run.completion_reason if event else None)
+
+    rt.store.change(seen, end)
