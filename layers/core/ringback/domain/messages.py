@@ -53,6 +53,7 @@ class Tick(Message):
 
     run: RunRef
     turn: int | None = None
+    wakes: int | None = None  # With this, it is void once the pacer has answered so many of the campaign's.
 
 
 class DialBatch(Message):

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from ringback.domain.people.migration import Migration
-from ringback.services.people.migrate import is_migrated
 from ringback.domain.basics.records import Record
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.basics.times import MINUTE
@@ -18,8 +16,8 @@ from ringback.domain.messages import (
     BuildReport,
     ExpireContact,
     ImportCohort,
-    Migrate,
     Message,
+    Migrate,
     PurgeList,
     RecountShard,
     ReviewCall,
@@ -31,10 +29,12 @@ from ringback.domain.messages import (
 )
 from ringback.domain.notices.attempt_notice import AttemptNotice
 from ringback.domain.pacing.pacer_state import PacerState
+from ringback.domain.people.migration import Migration
 from ringback.domain.reports.report import Report
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.backlog import Backlog
+from ringback.services.people.migrate import is_migrated
 
 _CALLS_PER_SWEEP = 10_000
 
@@ -87,9 +87,10 @@ def _pacer_reminders(rt: Runtime, pacer: PacerState, now: float) -> Iterator[Mes
         yield _rouse(rt, pacer.run)
     backlog = Backlog(rt, pacer.run, pacer.shards)
     for lane in (Lane.LIVE, Lane.OVER):
-        yield from (
-            ReviewCall(contact=ref, void_at=now + MINUTE) for ref in backlog.due(lane, now, _CALLS_PER_SWEEP)
-        )
+        refs = backlog.due(lane, now, _CALLS_PER_SWEEP)
+        if pacer.run.is_shared:  # Only the contact says which event it belongs to.
+            refs = [contact.ref for contact in backlog.load(refs)]
+        yield from (ReviewCall(contact=ref, void_at=now + MINUTE) for ref in refs)
 
 
 def _remind_campaign(rt: Runtime, seen: Campaign, now: float) -> None:
