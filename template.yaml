@@ -826,6 +826,7 @@ Resources:
       FilterCriteria:
         Filters:
           - Pattern: '{"eventName": ["MODIFY"], "dynamodb": {"NewImage": {"kind": {"S": ["contact"]}}}}'
+          - Pattern: '{"eventName": ["INSERT"], "dynamodb": {"NewImage": {"news": {"S": ["yes"]}}}}'
           - Pattern: '{"eventName": ["INSERT", "MODIFY"], "dynamodb": {"NewImage": {"kind": {"S": ["campaign"]}}}}'
           - Pattern: '{"eventName": ["INSERT"], "dynamodb": {"NewImage": {"kind": {"S": ["probe"]}}}}'
 
@@ -942,6 +943,9 @@ Resources:
             - Effect: Allow
               Action: sqs:SendMessage
               Resource: [!GetAtt JobQueue.Arn, !GetAtt PaceQueue.Arn]
+            - Effect: Allow
+              Action: secretsmanager:GetSecretValue
+              Resource: !Sub arn:${AWS::Partition}:secretsmanager:${AWS::Region}:${AWS::AccountId}:secret:ringback/${AWS::StackName}/signing-??????
 
   JobQueueTrigger:
     Type: AWS::Lambda::EventSourceMapping
@@ -993,7 +997,9 @@ Resources:
                 - !GetAtt DeliveryQueue.Arn
             - Effect: Allow
               Action: secretsmanager:GetSecretValue
-              Resource: !Sub arn:${AWS::Partition}:secretsmanager:${AWS::Region}:${AWS::AccountId}:secret:ringback/${AWS::StackName}/credentials/*
+              Resource:
+                - !Sub arn:${AWS::Partition}:secretsmanager:${AWS::Region}:${AWS::AccountId}:secret:ringback/${AWS::StackName}/credentials/*
+                - !Sub arn:${AWS::Partition}:secretsmanager:${AWS::Region}:${AWS::AccountId}:secret:ringback/${AWS::StackName}/signing-??????
 
   ReviewQueueTrigger:
     Type: AWS::Lambda::EventSourceMapping

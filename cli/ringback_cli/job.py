@@ -60,7 +60,7 @@ class Job:
         agent = _read_agent(agent_file) if agent_file else None
         body = _read_settings(config, file.stem.strip()[:200] or "Campaign")
         region = options.region or body.get("config", {}).get("default_region")
-        options = options.model_copy(update={"region": region})
+        options = options.in_campaign(parse(CampaignSettings, body).config)
         content = _read_bytes(file)
         rows = _read_list(file, content, options, takes_census=agent is not None)
         if region:
@@ -92,6 +92,10 @@ class Job:
             say(f"  ... and {more:,} more (`ringback check` shows them)", err=err)
         if rows.truncated:
             say(f"  Only the first {MAX_ROWS:,} rows are read. Put the rest in another file.", err=err)
+
+
+def read_config(path: Path) -> CampaignConfig:
+    return parse(CampaignSettings, _read_settings(path, "Campaign")).config
 
 
 def read_assumptions(path: Path | None) -> Assumptions:
@@ -179,5 +183,6 @@ def _read_list(file: Path, content: bytes, options: ReadOptions, *, takes_census
 
 
 def as_contact(row: ContactRow, run: RunRef) -> Contact:
-    own = {"phone_number", "name", "timezone", "variables", "row"}
-    return Contact(run=run, contact_id=row.phone_number, cohort_id="", **{it: getattr(row, it) for it in own})
+    own = {"phone_number", "name", "timezone", "variables", "row", "external_id", "call_from", "call_until"}
+    fields = {name: getattr(row, name) for name in own}
+    return Contact(run=run, contact_id=row.phone_number, cohort_id="", due_at=row.call_from or 0, **fields)

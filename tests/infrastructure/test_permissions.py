@@ -49,7 +49,11 @@ def grants(of_type):
         ("sqs:SendMessage", "DialQueue.Arn", {"Pacer"}),
         ("s3:GetObject", "${Bucket.Arn}/*", {"Api", "Importer"}),
         ("secretsmanager:GetSecretValue", STACKS_SECRETS + "root-key-??????", {"Api"}),
-        ("secretsmanager:GetSecretValue", STACKS_SECRETS + "signing-??????", {"Api", "Dialer", "Escalator"}),
+        (
+            "secretsmanager:GetSecretValue",
+            STACKS_SECRETS + "signing-??????",
+            {"Api", "Dialer", "Escalator", "Importer", "Sweeper"},
+        ),
         ("secretsmanager:PutSecretValue", STACKS_SECRETS + "credentials/*", {"Api"}),
         ("iam:PassRole", "SchedulerRole.Arn", {"Pacer"}),
     ],

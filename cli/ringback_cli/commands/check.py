@@ -13,6 +13,8 @@ from typing import IO, Annotated, BinaryIO
 
 import typer
 
+from ringback.domain.basics.times import iso
+from ringback.domain.campaigns.campaign_settings import CampaignConfig
 from ringback.domain.basics.errors import RingbackError
 from ringback.domain.contact_files import (
     MAX_FILE_BYTES,
@@ -22,7 +24,7 @@ from ringback.domain.contact_files import (
     ReadOptions,
     RejectedRow,
 )
-from ringback_cli.commands.options import Encoding, ListFile, PhoneColumn, Region, Separator, Sheet
+from ringback_cli.commands.options import Config, Encoding, ListFile, PhoneColumn, Region, Separator, Sheet
 from ringback_cli.terminal import count, fail, heading, say, short
 
 _BATCH_ROWS = 500
@@ -32,6 +34,7 @@ _REFUSALS_SHOWN = 20
 
 def check(
     file: ListFile,
+    config: Config = None,
     region: Region = None,
     phone_column: PhoneColumn = None,
     encoding: Encoding = None,
@@ -43,6 +46,8 @@ def check(
     options = ReadOptions(
         region=region, phone_column=phone_column, encoding=encoding, sheet=sheet, separator=separator
     )
+    if config:
+        options = options.in_campaign(_config_in(config))
     with _opened(file) as stream:
         try:
             contacts = ContactFile(stream, options)
@@ -51,6 +56,12 @@ def check(
         uploaded = _print_json(contacts) if as_json else _print_summary(contacts)
     if not uploaded:
         fail(contacts.why_empty())
+
+
+def _config_in(path: Path) -> CampaignConfig:
+    from ringback_cli.job import read_config  # Loads the forecast, which a plain check does without.
+
+    return read_config(path)
 
 
 @contextmanager
@@ -111,6 +122,12 @@ def _contact_json(row: ContactRow) -> dict[str, object]:
     }
     if row.timezone:
         contact["timezone"] = row.timezone
+    if row.external_id:
+        contact["external_id"] = row.external_id
+    if row.call_from is not None:
+        contact["call_from"] = iso(row.call_from)
+    if row.call_until is not None:
+        contact["call_until"] = iso(row.call_until)
     return contact
 
 
@@ -140,6 +157,8 @@ def _print_summary(contacts: ContactFile) -> int:
 
 def _contact_line(row: ContactRow, name_width: int) -> str:
     filled = [f"{name}={short(value)}" for name, value in row.variables.items() if value]
+    if row.call_until is not None:
+        filled.insert(0, f"until {iso(row.call_until)}")
     details = ", ".join(filled[:4] + ["..."] * (len(filled) > 4))
     return f"{row.phone_number:<14}  {short(row.name or ''):<{name_width}}  {details}".rstrip()
 

@@ -23,6 +23,8 @@ def show_forecast(forecast: Json, *, err: bool = False) -> None:
             f"{forecast['expected_failed']:,}, with {count(forecast['expected_escalations'], 'escalation')}",
         ),
     ]
+    if expired := forecast.get("expected_expired"):
+        rows.append(("Out of time", f"{expired:,}"))
     if forecast["expected_unfinished"]:
         rows.append(("Left waiting", f"{forecast['expected_unfinished']:,}"))
     if finish_at := forecast["finish_at"]:

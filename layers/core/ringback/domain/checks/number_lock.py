@@ -12,7 +12,7 @@ LOOK_AGAIN_SECONDS = 20
 
 
 class NumberLock(Record):
-    """Names the last contact to take a number. It holds only while that one is on a call, so it cannot leak."""
+    """Names the last contact to take a number. It holds only while their call is on, so it cannot leak."""
 
     kind: ClassVar[str] = "number_lock"
 

@@ -5,7 +5,6 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from ringback.domain.contacts.revisions import OnDuplicate
 from ringback.domain.basics.errors import WrongState
 from ringback.domain.basics.records import Key, Part, Record
 from ringback.domain.basics.refs import RunRef
@@ -13,6 +12,7 @@ from ringback.domain.campaigns.campaign import Campaign, RestartScope
 from ringback.domain.campaigns.run import Contents, Replacement
 from ringback.domain.contact_files import ReadOptions
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.revisions import OnDuplicate
 
 UPLOADS = "uploads/"
 FORM_SECONDS = 900

@@ -17,5 +17,3 @@ def hours_for(config: CampaignConfig, phone_number: str, timezone: str | None) -
     own = map(window.hours_in, zones) if window.recipient_local else window.hours
     rules = [preset_for(name, phone_number) for name in presets]
     return (*own, *(Hours(zone, r.first_hour * HOUR, r.last_hour * HOUR) for r in rules for zone in zones))
-
-

@@ -1,7 +1,7 @@
 """When one contact may be rung: the hours that bind them, their own times, and their place on the ladder."""
 
-from ringback.domain.calls.outcomes import WAITING, AttemptKind, ContactStatus, NextStep
 from ringback.domain.calls.attempt import Attempt
+from ringback.domain.calls.outcomes import WAITING, AttemptKind, ContactStatus, NextStep
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.notice import Notice
 from ringback.domain.contacts.calling_hours import hours_for
@@ -70,7 +70,7 @@ def expire(contact: Contact, campaign: Campaign, now: float) -> None:
 
 
 def as_promised(contact: Contact, attempt: Attempt, campaign: Campaign) -> Attempt:
-    """The attempt without a next one that would fall after `end_at`. Its contact waits, as that can be moved."""
+    """The attempt, less a next one that falls after `end_at`. Its contact waits, as the end may move."""
     end_at = campaign.settings.end_at
     if attempt.next_attempt_at is None or end_at is None:
         return attempt

@@ -17,7 +17,9 @@ _LACKED_A_ZONE = ("time_zone_unknown", "no_time_suits_every_zone")
 def why_not_taken(contact: Contact, given: Contact, on_duplicate: OnDuplicate) -> str | None:
     """Why a contact that is there does not take the details that it was given again with."""
     known_by = "number" if given.external_id is None else "id"
-    duplicate = f"{given.external_id or given.phone_number} is a duplicate: the {known_by} is already in the campaign"
+    duplicate = (
+        f"{given.external_id or given.phone_number} is a duplicate: the {known_by} is already in the campaign"
+    )
     if on_duplicate == "skip":
         return f"{duplicate}."
     if not given.is_single and given.position < (contact.revised_by or contact.position):

@@ -18,6 +18,7 @@ from ringback.domain.preview.oversights import OversightCode
 
 Code = Literal[
     "time_runs_out",
+    "own_times_run_out",
     "night_calls",
     "concurrency_bound",
     "connection_bound",
@@ -42,6 +43,7 @@ def cautions(
 ) -> Iterator[Caution]:
     messages: dict[Code, str | None] = {
         "time_runs_out": _time_runs_out(settings, pace, run),
+        "own_times_run_out": _own_times_run_out(pace, run),
         "night_calls": _night_calls(settings, parties, run),
         "concurrency_bound": _concurrency_bound(pace),
         "connection_bound": _connection_bound(settings, pace),
@@ -69,6 +71,15 @@ def _time_runs_out(settings: CampaignSettings, pace: Pace, run: Projection) -> s
     if run.ending == "end_time_reached":
         return f"It ends at {when} with {left}, who then expire. Move end_at later, {remedy}."
     return f"After a year it has {left}, and the forecast looks no further. Split the list, {remedy}."
+
+
+def _own_times_run_out(pace: Pace, run: Projection) -> str | None:
+    if run.expired < NOBODY:
+        return None
+    return (
+        f"It leaves {_people(run.expired)} to expire, as no attempt can come before their call_until. "
+        f"Begin sooner, shorten the retry delays, or raise {_LIMITING_SETTING[pace.bound_by]}."
+    )
 
 
 _LIMITING_SETTING = {

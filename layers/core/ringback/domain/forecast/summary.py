@@ -45,7 +45,10 @@ class Forecast(Part):
     open_seconds: int
     expected_reached: int
     expected_failed: int
-    expected_escalations: int = Field(description="Those who fail, if escalation is on.")
+    expected_escalations: int = Field(description="Those who fail or expire unreached, if escalation is on.")
+    expected_expired: int = Field(
+        description="Of those still to be rung, how many run out of their own time."
+    )
     expected_unfinished: int = Field(description="Those who still wait when dialling stops.")
     so_far: SoFar = Field(description="What has happened already. The expected figures include it.")
     dials_per_second: float
@@ -88,14 +91,15 @@ def forecast(
     dials, media = sum(run.dials.values()), media_of(config.escalation)
     seconds = open_seconds(parties, run.starts_at, run.deadline or run.stops_at, whole=run.deadline is None)
     return Forecast(
-        contacts=campaign.run.contents.count,
+        contacts=figures.contacts(campaign.run),
         expected_attempts=so_far.attempts + round(dials),
-        max_attempts=campaign.run.contents.count * (1 + len(campaign.policy.delays)),
+        max_attempts=figures.contacts(campaign.run) * (1 + len(campaign.policy.delays)),
         capacity=round(config.attempts_per_second * round(seconds)),
         open_seconds=round(seconds),
         expected_reached=so_far.reached + round(sum(run.reached.values())),
         expected_failed=so_far.failed + round(run.failed),
-        expected_escalations=so_far.escalations + (round(run.failed) if media else 0),
+        expected_escalations=so_far.escalations + (round(run.failed + run.expired_unreached) if media else 0),
+        expected_expired=round(run.expired),
         expected_unfinished=round(run.unfinished),
         so_far=so_far,
         dials_per_second=round(pace.rate, 3),
@@ -109,7 +113,7 @@ def forecast(
             assumptions,
             dials=dials,
             minutes=dials * odds.billed_minutes,
-            emails=run.failed if "email" in media else 0,
+            emails=run.failed + run.expired_unreached if "email" in media else 0,
         ),
         assumptions=assumptions,
         warnings=[

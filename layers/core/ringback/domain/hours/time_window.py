@@ -85,7 +85,9 @@ class TimeWindow(Input):
         if self.periods:
             first, *others = (self._hours(zone, it.start, it.end, it.days) for it in self.periods)
             return replace(first, also=tuple(others))
-        return self._hours(zone, self.start or "00:00", self.end or "24:00", self.days if self.is_whole else [])
+        return self._hours(
+            zone, self.start or "00:00", self.end or "24:00", self.days if self.is_whole else []
+        )
 
     def _hours(self, zone: str, start: str, end: str, days: list[DayName]) -> Hours:
         weekdays = frozenset(map(DAY_NAMES.index, days))

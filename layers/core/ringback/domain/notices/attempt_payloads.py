@@ -9,6 +9,7 @@ from ringback.domain.calls.telephony import Channel
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.scheduled_event import call_status_of
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.own_times import as_promised
 
 _SARVAM_CONNECTIVITY = {
     Outcome.ANSWERED: "connected",
@@ -30,11 +31,12 @@ _SARVAM_RETRIES = {
 def attempt_payload(
     contact: Contact, attempt: Attempt, outcome: Outcome, campaign: Campaign
 ) -> dict[str, Any]:
-    webhook = campaign.settings.config.webhook
+    webhook, attempt = campaign.settings.config.webhook, as_promised(contact, attempt, campaign)
     common = {
         "attempt_id": contact.attempt_ref(attempt).attempt_id,
         "duration": attempt.duration,
         "metadata": (webhook.metadata if webhook else None) or {},
+        **({"external_id": contact.external_id} if contact.external_id else {}),
     }
     if campaign.event:
         return common | _event_fields(contact, attempt, outcome, campaign)
@@ -48,7 +50,7 @@ def attempt_payload(
         "contact_id": contact.contact_id,
         "attempt_number": attempt.number,
         "connection_id": attempt.connection_id,
-        "contact_phone": contact.phone_number,
+        "contact_phone": contact.number_dialled(attempt),
         "caller_phone": attempt.caller,
         "attempted_at": iso(attempt.attempted_at),
         "ended_at": _iso_or_none(attempt.ended_at),
@@ -74,13 +76,13 @@ def _sarvam_fields(
         "app_id": attempt.agent_id,
         "app_version": attempt.agent_version,
         "user_identifier": contact.variables.get("user_identifier") or contact.contact_id,
-        "user_phone_number": contact.phone_number,
+        "user_phone_number": contact.number_dialled(attempt),
         "agent_phone_number": attempt.caller,
         "failure_reason": None if outcome in PICKED_UP else outcome,
         "completion_status": _SARVAM_COMPLETION.get(outcome, "failed"),
         "connectivity_status": _SARVAM_CONNECTIVITY.get(outcome, "failed"),
         "next_action_status": next_actions.get(attempt.next_step) if attempt.next_step else None,
-        "retry_attempt": attempt.number - 1,
+        "retry_attempt": attempt.number - contact.earlier_attempts - 1,
         "interaction_id": attempt.call_id,
         "start_datetime": iso(attempt.attempted_at),
         "end_datetime": _iso_or_none(attempt.ended_at),

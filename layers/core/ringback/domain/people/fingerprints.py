@@ -27,7 +27,9 @@ class Fingerprints:
         """The same person has the same id, so the table's key refuses a duplicate."""
         if external_id is not None:
             return self.of_external_id(external_id)
-        return self.of_number(phone_number) if run.hides_numbers else contact_id_of(run.workspace, phone_number)
+        return (
+            self.of_number(phone_number) if run.hides_numbers else contact_id_of(run.workspace, phone_number)
+        )
 
     def _of(self, kind: str, value: str) -> str:
         return hmac.digest(self.key, f"{kind}\0{value}".encode(), "sha256").hex()[:20]

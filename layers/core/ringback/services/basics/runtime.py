@@ -121,9 +121,7 @@ class Runtime:
         return f"whsec_{b64encode(key).decode()}"
 
     def fingerprints(self, workspace: str) -> Fingerprints:
-        return Fingerprints.derived_from(
-            "", workspace
-        )  # No id uses it until the importer may read the secret.
+        return Fingerprints.derived_from(self.secret(self.settings.signing_secret), workspace)
 
     def account(self, connection: Connection) -> Account:
         return Account(

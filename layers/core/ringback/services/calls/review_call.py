@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from ringback.domain.basics.refs import ContactRef
 from ringback.domain.basics.times import DAY, MINUTE
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.dialled_batch import DialledBatch
@@ -18,6 +17,7 @@ from ringback.services.basics.outbound_ports import CarrierUnavailable
 from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.record_facts import record_report
 from ringback.services.calls.review_refusal import refused_dial, review_refusal
+from ringback.services.people.find_people import find_by_number
 
 # A carrier's records lag, so one empty answer proves nothing.
 _EMPTY_ANSWERS_NEEDED = 2
@@ -93,16 +93,17 @@ def _look_up(rt: Runtime, contact: Contact, attempt: Attempt, query: CallQuery) 
 
 
 def _ids_of_other_calls(rt: Runtime, contact: Contact, attempt: Attempt) -> set[str]:
-    """A search goes by numbers and time, so it can turn up another campaign's call to the same person."""
-    batches = [
-        dialled_batch
-        for partition in DialledBatch.partitions_around(contact.run.workspace, attempt.batch_id)
+    """A search goes by numbers and time, so it can turn up another contact's call to the same number."""
+    workspace, own = contact.run.workspace, (attempt.batch_id, contact.contact_id)
+    call_ids = [
+        call_id
+        for partition in DialledBatch.partitions_around(workspace, attempt.batch_id)
         for dialled_batch in rt.store.each(DialledBatch, partition)
-        if contact.contact_id in dialled_batch.contact_ids and dialled_batch.run != contact.run
+        for contact_id, call_id in dialled_batch.call_ids.items()
+        if (dialled_batch.batch_id, contact_id) != own
     ]
-    namesakes = rt.store.get_many(Contact.key_for(ContactRef(it.run, contact.contact_id)) for it in batches)
-    call_ids = [it.call_ids.get(contact.contact_id) for it in batches]
-    call_ids += [it.call_id for namesake in namesakes.all(Contact) for it in namesake.attempts]
+    namesakes = find_by_number(rt, workspace, contact.listed_number, ever=True)
+    call_ids += [it.call_id for _, other in namesakes for it in other.attempts if it.token != attempt.token]
     return set(filter(None, call_ids))
 
 

@@ -1,7 +1,5 @@
 """Who is on a call at a number that several contacts share. Runs with no external ids never ask."""
 
-from collections.abc import Sequence
-
 from ringback.domain.basics.refs import ContactRef
 from ringback.domain.basics.times import DAY
 from ringback.domain.calls.attempt import Attempt
@@ -22,7 +20,9 @@ def lock_number(rt: Runtime, campaign: Campaign, contact: Contact, attempt: Atte
         return True
     if contact.external_id is not None and _namesake_may_be_on(rt, campaign.run.has_ids_since, contact):
         return False
-    lock = NumberLock(number_hash=contact.number_hash, holder=contact.ref, token=attempt.token, taken_at=rt.now())
+    lock = NumberLock(
+        number_hash=contact.number_hash, holder=contact.ref, token=attempt.token, taken_at=rt.now()
+    )
     if before := rt.store.get(lock.key):
         if before.is_held_by(rt.store.get(Contact.key_for(before.holder))):
             return False

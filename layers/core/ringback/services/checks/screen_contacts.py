@@ -17,14 +17,6 @@ from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
 
 
-def screening_keys(campaign: Campaign, refs: list[ContactRef]) -> list[Key[Any]]:
-    keys: list[Key[Any]] = [Contact.key_for(ref) for ref in refs]
-    keys += [DoNotCall.key_for(campaign.workspace, ref.contact_id) for ref in refs]
-    if campaign.settings.config.compliance.counts_calls:
-        keys += [CallHistory.key_for(campaign.workspace, ref.contact_id) for ref in refs]
-    return keys
-
-
 def read_for_screening(rt: Runtime, campaign: Campaign, refs: list[ContactRef], *also: Key[Any]) -> Found:
     """The contacts, then what goes by their numbers, and for shared numbers whoever last took each."""
     found = rt.store.get_many([*also, *map(Contact.key_for, refs)])

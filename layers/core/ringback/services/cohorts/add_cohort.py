@@ -5,7 +5,7 @@ from io import BytesIO
 from typing import Any, Literal
 
 from ringback.domain.basics.errors import Invalid, NotFound
-from ringback.domain.basics.refs import RunRef, sortable_id
+from ringback.domain.basics.refs import FINGERPRINTED, RunRef, sortable_id
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.cohorts.cohort import FORM_SECONDS, Cohort, ListCopy
 from ringback.domain.contact_files import MAX_FILE_BYTES, ContactRow, ReadOptions
@@ -91,7 +91,7 @@ def enrol(rt: Runtime, cohort: Cohort, admit: Callable[[Campaign], None]) -> Non
 
 
 def new_list_id(rt: Runtime) -> str:
-    return rt.system.random_hex(16)
+    return FINGERPRINTED + rt.system.random_hex(15)
 
 
 def _new_upload(

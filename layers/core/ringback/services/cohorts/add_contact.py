@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from ringback.domain.basics.errors import Invalid, NotFound, WrongState
 from ringback.domain.basics.refs import ContactRef, sortable_id
 from ringback.domain.calls.outcomes import WAITING
-from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
 from ringback.domain.campaigns.run import Contents
 from ringback.domain.cohorts.given_contact import ContactDetails, NewContact
 from ringback.domain.contacts.contact import Contact
@@ -16,6 +16,7 @@ from ringback.domain.people.pointer import pointers_to
 from ringback.services.basics.aws_ports import Conflict, Unavailable
 from ringback.services.basics.runtime import Runtime
 from ringback.services.cohorts.insert_contacts import Insertion, expect, variables_needed, why_unfit
+from ringback.services.cohorts.keep_census import count_changed, count_placed
 from ringback.services.cohorts.match_contacts import claim_number, places_of
 from ringback.services.cohorts.read_cohort import contact_of
 
@@ -41,6 +42,10 @@ def add_contact(rt: Runtime, campaign: Campaign, new: NewContact) -> tuple[Conta
         (placed,) = Insertion(rt, campaign, new.on_duplicate, needed, False, None).insert([given])
     if placed.fate == "duplicate":
         return _left_alone(placed.contact, given, new), False
+    if placed.before:
+        _note_change(rt, placed.before, placed.contact)
+    elif campaign.status is not CampaignStatus.RUNNING:  # Under a feed, the next preview counts afresh.
+        count_placed(rt, given.run, given.arrival, 0, [placed])
     if new.urgent and campaign.run.started_at:
         rt.send(Tick(run=given.run))  # The stream would take some seconds more.
     return placed.contact, placed.fate == "added"
@@ -56,9 +61,13 @@ def find_contact(rt: Runtime, ref: ContactRef) -> Contact:
 def correct_contact(rt: Runtime, campaign: Campaign, contact_id: str, changes: ContactDetails) -> Contact:
     for _ in range(_TRIES):
         try:
-            return _correct(rt, campaign, find_contact(rt, ContactRef(campaign.ref(), contact_id)), changes)
+            before = find_contact(rt, ContactRef(campaign.ref(), contact_id))
+            after = _correct(rt, campaign, before.model_copy(deep=True), changes)
         except Conflict:
             rt.system.sleep(0.05)
+        else:
+            _note_change(rt, before, after)
+            return after
     raise Unavailable("too many writers at once on a contact")
 
 
@@ -85,6 +94,12 @@ def _correct(rt: Runtime, campaign: Campaign, contact: Contact, changes: Contact
     with _held_open(rt, campaign, given, has_names):
         rt.store.insert_all(rows)
     return contact
+
+
+def _note_change(rt: Runtime, before: Contact, after: Contact) -> None:
+    filled = [{name for name, value in it.all_variables.items() if value} for it in (before, after)]
+    if filled[0] != filled[1]:
+        count_changed(rt, before, after)
 
 
 def _left_alone(holder: Contact, given: Contact, new: NewContact) -> Contact:

@@ -1,4 +1,4 @@
-"""Cancels one contact, or a person in every campaign. A dialer's claim is a write too, so one of them loses."""
+"""Cancels one contact, or a person in every campaign. Of a cancellation and a dialer's claim, one wins."""
 
 from ringback.domain.calls.outcomes import LIVE, WAITING
 from ringback.domain.contacts.contact import CANCELLED, Cancellation, Contact

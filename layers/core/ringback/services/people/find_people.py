@@ -17,7 +17,7 @@ class Match(NamedTuple):
 
 
 def find_by_number(rt: Runtime, workspace: str, phone_number: str, *, ever: bool = False) -> list[Match]:
-    """Takes a number as the do-not-call list holds it. With `ever`, also those who were corrected away from it."""
+    """Takes a number as the do-not-call list holds it. With `ever`, also those whose number it once was."""
     unindexed = [] if is_migrated(rt) else list(_unindexed(rt, workspace, phone_number))
     refs = indexed_under(rt, workspace, rt.fingerprints(workspace).of_number(phone_number))
     matches = _load(rt, [*refs, *unindexed])
