@@ -14,6 +14,7 @@ _MODULES = (
     "results.reports",
     "campaigns.forecasts",
     "campaigns.previews",
+    "contacts.trial_calls",
     "workspace.connections",
     "workspace.agents",
     "results.call_results",

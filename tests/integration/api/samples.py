@@ -33,6 +33,8 @@ def furnish(desk):
     campaign.wait_for("completed", within=200)
     attempt_id = world.carrier.calls_to(answered)[0].attempt_id
     result = desk.post("call-results", attempt_id=attempt_id, recording_url="https://media.example/1.mp3")
+    test_call = campaign.do("test-call", to=EVENT["telnyx_end_user_target"])
+    world.run(90)
     desk.post("dnc", phone_numbers=[listed])
     desk.call("PUT", "wallet", json={"balance": 987654, "price_per_attempt": 1})
     event = world.api("POST", EVENTS.format(assistant_id="reminder"), json=EVENT).json
@@ -50,6 +52,7 @@ def furnish(desk):
         "recording_key": result["recording_url"].rpartition("/")[2],
         "key_id": desk.post("keys")["key_id"],
         "number": listed,
+        "test_call_id": test_call["test_call_id"],
         "probe_id": probe["probe_id"],
     }
 
@@ -60,6 +63,7 @@ def request_for(route, values):
     queries = {"GET /api/v1/call-config": f"?attempt_id={values['attempt_id']}"}
     queries["GET /api/v1/people"] = f"?phone={quote(values['number'])}"
     bodies = {
+        "POST /api/v1/campaigns/{campaign_id}/test-call": {"to": "+12025550144"},
         "POST /api/v1/campaigns/{campaign_id}/contacts": {"phone_number": values["number"]},
         "POST /api/v1/people/cancel": {"phone_number": values["number"]},
         "POST /api/v1/call-results": {"attempt_id": values["attempt_id"], "opt_out": True},

@@ -57,6 +57,10 @@ def test_filling(words, said):
     assert fill(words, variables | {"timezone": "EST"}, None) == said
 
 
+def test_a_text_that_was_never_checked_loses_nothing():
+    assert fill("{x} {A12} {y|z}", {"x": "Code"}, None, keep_unknown=True) == "Code {A12} z"
+
+
 def test_variables_are_named_as_columns_are():
     assert variables_in(["{Due Date:date} {name|{Nick}}", "{{dueDate}}"]) == ["due_date", "name", "nick"]
 
@@ -70,6 +74,8 @@ def test_variables_are_named_as_columns_are():
         ("date", "4/20/2027 2:30 PM", "en-US", "Tuesday, April 20, 2027"),
         ("date", "4/4/2027", "en-XX", "Sunday, April 4, 2027"),
         ("date", "2027-04-20", "cmn-CN", "2027年4月20日星期二"),
+        ("date", "20-Apr-2027", "es", "martes, 20 de abril de 2027"),
+        ("date", "46497", None, "46497"),
         ("date", "03/04/2027", "en-US", "03/04/2027"),
         ("date", "2027-02-30", None, "2027-02-30"),
         ("date", "2027-04-20", "Klingon!", "2027-04-20"),

@@ -50,7 +50,9 @@ def variables_in(templates: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(variable_key(it.name) for it in placeholders_in(templates)))
 
 
-def fill(template: str, variables: Mapping[str, str], language: str | None) -> str:
+def fill(
+    template: str, variables: Mapping[str, str], language: str | None, *, keep_unknown: bool = False
+) -> str:
     """A value is put in as it is: braces in it are not filled in turn."""
     values = by_key(variables)
 
@@ -58,6 +60,8 @@ def fill(template: str, variables: Mapping[str, str], language: str | None) -> s
         if (placeholder := _read(match)) is None:
             return ""
         key = placeholder.column_among(values)
+        if keep_unknown and key is None and placeholder.fallback is None:
+            return match[0]
         exact = variables.get(placeholder.name, "")
         value = exact if exact.strip() else values.get(key or "")
         if not value:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
 from functools import lru_cache
+from time import strptime
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
@@ -72,7 +73,7 @@ def _moment(value: str, variables: Variables) -> datetime | None:
 
 def _date(value: str) -> date | None:
     if not (found := _DATE.match(value)):
-        return None
+        return _date_in_english(value)
     if found[1]:
         year, month, day = map(int, found.group(1, 3, 4))
     else:
@@ -81,6 +82,14 @@ def _date(value: str) -> date | None:
             return None
     with suppress(ValueError):
         return date(year, month, day)
+    return None
+
+
+def _date_in_english(value: str) -> date | None:
+    words = " ".join(re.findall(r"\w+", value))
+    for layout in ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"):
+        with suppress(ValueError):
+            return date(*strptime(words, layout)[:3])
     return None
 
 

@@ -16,6 +16,7 @@ from ringback.domain.campaigns.shelves import shelf_place
 from ringback.domain.hours.opening_hours import Hours
 
 SYSTEM = "system"
+TEST_CALL_ID_PREFIX = "tst_"
 MAX_RUNS = 100
 _LOG_LENGTH = 200
 _WAKE_GRACE_SECONDS = 60
@@ -104,6 +105,8 @@ class Campaign(Record):
 
     @staticmethod
     def key_for(workspace: str, campaign_id: str) -> Key["Campaign"]:
+        if campaign_id.startswith(TEST_CALL_ID_PREFIX):
+            return Key(Campaign, f"test-calls#{workspace}", f"campaign#{campaign_id}")
         is_event = campaign_id.startswith(EVENT_ID_PREFIX)
         partition = events_partition(workspace, campaign_id) if is_event else f"workspace#{workspace}"
         return Key(Campaign, partition, f"campaign#{campaign_id}")
@@ -149,6 +152,10 @@ class Campaign(Record):
 
     def run_of(self, ref: RunRef) -> Run | None:
         return next((run for run in self.runs if run.list_id == ref.list_id), None)
+
+    @property
+    def is_test_call(self) -> bool:
+        return self.campaign_id.startswith(TEST_CALL_ID_PREFIX)
 
     @property
     def is_deleted(self) -> bool:

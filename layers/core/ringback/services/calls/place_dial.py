@@ -129,7 +129,8 @@ class Dial:
                 token=attempt.token,
                 to=contact.phone_number,
                 sender=attempt.caller,
-                text=fill(self._text, variables, agent.language),
+                # A text of stored format 1 was never checked, and its braces may be part of the message.
+                text=fill(self._text, variables, agent.language, keep_unknown=True),
                 status_url=f"{hooks_url}/{Hook.STATUS}",
                 results_url=links.results_url(settings),
             )

@@ -23,7 +23,7 @@ _SAMPLE = 20
 
 def find_campaign(rt: Runtime, workspace: str, campaign_id: str) -> Campaign:
     campaign = rt.store.get(Campaign.key_for(workspace, campaign_id))
-    if campaign is None or campaign.is_for_events:
+    if campaign is None or campaign.is_for_events or campaign.is_test_call:
         raise NotFound(f"There is no campaign {campaign_id}.")
     return campaign
 

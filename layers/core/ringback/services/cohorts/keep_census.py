@@ -27,8 +27,8 @@ def count_placed(rt: Runtime, run: RunRef, source: str, mark: int, placed: Seque
 def count_changed(rt: Runtime, before: Contact, after: Contact | None) -> None:
     """For a contact that was corrected, or that no longer counts in its list. It is safe to repeat."""
     added = [after] if after else []
-    rt.store.update(
-        Census.key_for(before.run), lambda it: it.note(before.contact_id, before.revision, added, [before])
+    rt.store.upsert(
+        Census(run=before.run), lambda it: it.note(before.contact_id, before.revision, added, [before])
     )
 
 
@@ -41,7 +41,7 @@ def read_census(rt: Runtime, campaign: Campaign, total: int, seconds: float) -> 
     census = rt.store.get(Census.key_for(campaign.ref())) or Census(run=campaign.ref())
     if run.importing:
         return census, census.cursor is None and census.listed >= total
-    if census.listed != total:
+    if census.listed < total:
         census = Census(run=census.run, revision=census.revision, marks=census.marks, listed=total, cursor="")
     if census.cursor is not None:
         while census.cursor is not None:

@@ -35,7 +35,7 @@ def purge_list(rt: Runtime, message: PurgeList) -> None:
         return
     purge = rt.store.change(purge, lambda purge: purge.postpone(now + _JOB_SECONDS)) or purge
     campaign = rt.store.get(Campaign.key_of(run))
-    if campaign and campaign.is_deleted:
+    if campaign and (campaign.is_deleted or campaign.is_test_call):
         unlist_event(rt, campaign)
         rt.store.delete(campaign)
         campaign = None
