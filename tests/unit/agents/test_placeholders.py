@@ -16,7 +16,8 @@ HEADINGS = st.text(LETTERS, min_size=1, max_size=40) | st.lists(WORDY, min_size=
 BRACES = st.sampled_from(["{%s}", "{{%s}}", "{{ %s }}", "\uff5b%s\uff5d"])
 
 
-@settings(derandomize=True, deadline=None, max_examples=150)
+@pytest.mark.slow
+@settings(derandomize=True, deadline=None, max_examples=500)
 @given(HEADINGS, BRACES)
 def test_any_heading_in_braces_is_filled_from_a_file_and_from_json(heading, braces):
     assume(snake_case(heading))

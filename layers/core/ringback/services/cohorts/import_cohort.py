@@ -120,7 +120,8 @@ def _import_chunk(rt: Runtime, cohort: Cohort, chunk: Chunk) -> None:
         rt.files.put(cohort.rejected_part_path(cohort.total_rows), BytesIO(rows))
         cohort.rejected_parts.append(cohort.total_rows)
 
-    count_placed(rt, cohort.run, cohort.cohort_id, cohort.total_rows, placed)
+    is_alone = campaign is not None and len(campaign.run.importing) <= 1
+    count_placed(rt, cohort.run, cohort.cohort_id, cohort.total_rows, placed, is_alone=is_alone)
     cohort.add([it.contact for it in placed if it.fate == "added"], has_names)
     cohort.updated += fates["updated"]
     cohort.skipped += len(rejected)

@@ -15,11 +15,16 @@ from ringback.services.contacts.list_contacts import list_contacts
 _PAGE = 5000
 
 
-def count_placed(rt: Runtime, run: RunRef, source: str, mark: int, placed: Sequence[Placed]) -> None:
-    """`mark` rises with each call from one `source`, such as a cohort. It is safe to repeat."""
+def count_placed(
+    rt: Runtime, run: RunRef, source: str, mark: int, placed: Sequence[Placed], *, is_alone: bool = True
+) -> None:
+    """`mark` rises with each call from one `source`, such as a cohort. It is safe to repeat.
+
+    Unless the source `is_alone`, what an update replaced may be uncounted as yet, so it asks for a recount.
+    """
     added = [it.contact for it in placed if it.fate in ("added", "updated")]
     replaced = [it.before for it in placed if it.fate == "updated"]
-    removed = list(filter(None, replaced)) if all(replaced) else None
+    removed = list(filter(None, replaced)) if all(replaced) and (is_alone or not replaced) else None
     if added:
         rt.store.upsert(Census(run=run), lambda census: census.note(source, mark, added, removed))
 
