@@ -21,3 +21,15 @@ class Climate:
 
 USUAL_ACCOUNT = Climate(invocations=1000, key_writes=1000, cold_connections=True)
 NEW_ACCOUNT = Climate(invocations=10, memory_mb=512, key_writes=1000, cold_connections=True)
+
+
+def any_climate(random):
+    """For a storm. Half of them are fair, so that faults are also met at the usual timings."""
+    harsh = Climate(
+        steady_lateness=random.choice([0, 0, 3, 10]),
+        uneven_lateness=random.choice([0, 3]),
+        invocations=random.choice([None, 10, 20]),
+        key_writes=1000,
+        cold_connections=random.random() < 0.5,
+    )
+    return random.choice([Climate(), harsh])

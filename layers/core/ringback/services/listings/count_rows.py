@@ -9,17 +9,18 @@ from ringback.domain.listings.headcount import Headcount
 from ringback.services.basics.aws_ports import Conflict, Unavailable
 from ringback.services.basics.runtime import Runtime
 
-_TRIES = 8
+_PARTS = 8
+_TRIES = 12
 
 
 def save_counted(rt: Runtime, listing: str, records: Sequence[Record], count: int = 1) -> None:
     """Saves all of them or none. Raises `Conflict` if one is not as it was read, or is new and exists."""
     for _ in range(_TRIES):
-        new = Headcount(listing=listing, part=rt.system.random_hex(1))
-        headcount = rt.store.get(new.key) or new
-        headcount.count += count
+        parts = _parts(rt, listing)
+        chosen = parts[int(rt.system.random_hex(1), 16) % _PARTS]
+        chosen.count += count
         try:
-            rt.store.insert_all([*records, headcount])
+            rt.store.insert_all([*records, *(it for it in parts if it is chosen or not it.revision)])
         except Conflict:
             stored = rt.store.get_many(record.key for record in records)
             if any((it := stored.get(record.key)) and it.revision != record.revision for record in records):
@@ -41,13 +42,20 @@ def delete_counted(rt: Runtime, listing: str, key: Key[Any], delete: Callable[[]
             headcount.leaving.remove(row)
             headcount.count -= 1
 
-    headcount = rt.store.upsert(Headcount(listing=listing, part=digest(key.sort, length=1)), note)
+    part = int(digest(key.sort, length=1), 16) % _PARTS
+    headcount = rt.store.upsert(Headcount(listing=listing, part=str(part)), note)
     delete()
     rt.store.change(headcount, settle)
 
 
 def count_rows(rt: Runtime, listing: str) -> int:
-    parts = list(rt.store.each(Headcount, Headcount.key_for(listing, "").partition))
+    parts = _parts(rt, listing)
     leaving = [Key(Record, *row) for part in parts for row in part.leaving]  # type: ignore[type-abstract]
     still_there = rt.store.get_many(leaving)
     return sum(part.count for part in parts) - sum(still_there.get(key) is None for key in leaving)
+
+
+def _parts(rt: Runtime, listing: str) -> list[Headcount]:
+    new = [Headcount(listing=listing, part=str(part)) for part in range(_PARTS)]
+    stored = rt.store.get_many(it.key for it in new)
+    return [stored.get(it.key) or it for it in new]
