@@ -6,6 +6,7 @@ from random import Random
 
 from ringback.domain.basics.refs import contact_id_of
 from tests.simulation.carrier import Step
+from tests.simulation.climate import Climate, any_climate
 from tests.simulation.desk import CALLER, ESCALATION, Desk, as_csv, numbers
 from tests.simulation.weather import Faults
 from tests.simulation.world import World
@@ -89,6 +90,7 @@ class Story:
         self.world = World(seed, **world)
         self.desk = Desk(self.world)
         self._storm = storm.scaled(lambda _: random.choice([0, 1, 1, 3]))
+        self._climate = any_climate(Random(f"climate {seed}"))
         # Few shards make for quick seeds; all of them are tried now and then.
         self._pool = _numbers_in(self.world.workspace, "0123456789abcdef" if seed % 10 == 0 else "0f")[:40]
         self.connection_rates = {"main": 500, "spare": random.choice([0.5, 1, 3, 50])}
@@ -103,7 +105,7 @@ class Story:
 
     def tell(self):
         world = self.world
-        world.weather.faults = self._storm
+        world.weather.faults, world.weather.climate = self._storm, self._climate
         for plot in self.plots:
             self._act(plot, "start")
         began = world.now
@@ -113,7 +115,7 @@ class Story:
         for plot in self.plots:
             self._act(plot, "start")
         world.run(max(began + STORM_SECONDS - world.now, 0))
-        world.weather.faults = Faults()
+        world.weather.faults, world.weather.climate = Faults(), Climate()
         while not self._is_over() and world.now < began + _LONGEST_SECONDS:
             world.run(300)
         world.run(1200)  # For the last notices and recounts.

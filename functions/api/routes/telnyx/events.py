@@ -9,7 +9,7 @@ from ringback.domain.basics.errors import Invalid, RingbackError
 from ringback.domain.basics.times import Moment
 from ringback.services.agents.manage_agents import find_agent
 from ringback.services.campaigns.find_events import EventSearch, StoredEvent, find_event, search_events
-from ringback.services.campaigns.schedule_event import delete_event, schedule_event
+from ringback.services.campaigns.schedule_event import delete_event, finish_deleting, schedule_event
 from ringback.services.connections.manage_connections import list_connections
 
 from ...web.errors import ErrorShape
@@ -130,6 +130,7 @@ def read_event(request: Request, assistant_id: str, event_id: str) -> OneEvent:
 @router.delete("/{event_id}")
 def delete(request: Request, assistant_id: str, event_id: str) -> Deleted:
     """Erase an event, so that nothing more goes out"""
+    finish_deleting(request.rt, request.workspace, event_id, request.by)
     campaign, event, _ = find_event(request.rt, request.workspace, assistant_id, event_id)
     delete_event(request.rt, campaign, event, request.by)
     return Deleted()

@@ -87,3 +87,10 @@ def delete_event(rt: Runtime, campaign: Campaign, event: ScheduledEvent, by: str
     # A stop alone would let out a dial whose dialer has already looked.
     rt.store.update(Contact.key_for(contact_ref_of(campaign, event)), cancel)
     unlist_event(rt, campaign)
+
+
+def finish_deleting(rt: Runtime, workspace: str, event_id: str, by: str) -> None:
+    """A deletion that was cut short hides the event, but leaves the rest for its repeat to do."""
+    campaign = rt.store.get(Campaign.key_for(workspace, event_id))
+    if campaign and campaign.event and campaign.is_deleted:
+        delete_event(rt, campaign, campaign.event, by)
