@@ -1,4 +1,4 @@
-"""The seven promises, judged from what the carrier and the receivers saw."""
+"""The promises, judged from what the carrier and the receivers saw."""
 
 import math
 from collections import Counter, defaultdict
@@ -23,6 +23,12 @@ class BrokenPromise(AssertionError):
 def require(number, holds, evidence):
     if not holds:
         raise BrokenPromise(number, evidence)
+
+
+def _truth(call):
+    """The outcome that a dial should be recorded with."""
+    is_dead = call.outcome == "answered" and "/hooks/" in call.fields.get("Url", "") and not call.said
+    return "internal_error" if is_dead else _OUTCOMES.get(call.outcome, call.outcome)
 
 
 def busiest_ten_seconds(times):
@@ -55,6 +61,7 @@ def judge(story):
         _pace_holds(calls, plot.config["attempts_per_second"], plot.handle.id)
         limit = plot.config["concurrency_limit"] or math.inf
         require(5, most_at_once(calls) <= limit, f"{most_at_once(calls)} calls at once, over {limit}")
+        _reached_means_heard(calls, runs)
         _no_one_is_lost(plot, calls, runs)
         for run, records in runs:
             _figures_equal_a_recount(run["stats"], records.values())
@@ -85,7 +92,7 @@ def _no_double_dial(story, plot, calls):
         callbacks = min(sum(call.step.digits == "2" for call in own), MAX_CALLBACKS)
         require(1, len(own) <= 1 + len(ladder) + callbacks, f"{contact} was dialled {len(own)} times")
         for before, after in pairwise(own):
-            is_final = before.outcome in final_outcomes and before.step.digits != "2"
+            is_final = _truth(before) in final_outcomes and before.step.digits != "2"
             require(1, not is_final, f"{after.attempt_id} followed {before.outcome}")
             retry = int(before.attempt_id.rpartition("-")[2]) - 1
             minutes = min([*ladder, 5]) if callbacks else ladder[retry]
@@ -112,6 +119,14 @@ def _pace_holds(calls, rate, whose):
     require(4, most <= math.ceil(11 * rate), f"{most} dials in 10 s on {whose}, at {rate} a second")
 
 
+def _reached_means_heard(calls, runs):
+    said = {call.attempt_id: call.said for call in calls if call.is_placed}
+    for record in (record for _, records in runs for record in records.values()):
+        words = f"Hello {record['name']}, {record['variables']['amount']} is due."
+        for attempt_id in (it["attempt_id"] for it in record["attempts"] if it["outcome"] == "answered"):
+            require(8, words in said.get(attempt_id, []), f"{attempt_id} never heard {words!r}")
+
+
 def _no_one_is_lost(plot, calls, runs):
     everyone = {number for _, records in runs for number in records}
     require(2, plot.numbers <= everyone, f"{plot.numbers - everyone} left the list")
@@ -130,7 +145,7 @@ def _no_one_is_lost(plot, calls, runs):
     for attempt_id, call in used.items():
         outcome = recorded.get(attempt_id, {}).get("outcome")
         # A refusal leaves no record at the carrier, so one whose reply was lost can only be an error.
-        truths = {_OUTCOMES.get(call.outcome, call.outcome), *([] if call.is_placed else ["provider_error"])}
+        truths = {_truth(call), *([] if call.is_placed else ["provider_error"])}
         require(2, outcome in truths, f"{attempt_id} was {call.outcome}, but is recorded as {outcome}")
     for attempt_id in recorded.keys() - used.keys():
         require(2, recorded[attempt_id]["outcome"] == "provider_error", f"{attempt_id} was never dialled")

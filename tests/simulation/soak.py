@@ -16,7 +16,12 @@ def run_seed(story_and_seed):
         world = stories.play(*story_and_seed)
     except Exception:
         return story_and_seed, 0, Counter(), traceback.format_exc(limit=-3)
-    return story_and_seed, len(world.carrier.ledger), world.weather.injected, None
+    return (
+        story_and_seed,
+        len(world.carrier.ledger) or world.weather.requests["wire", "POST"],
+        world.weather.injected,
+        None,
+    )
 
 
 def main():

@@ -1,9 +1,10 @@
-"""The seven promises hold in a storm, and the judge notices when a safeguard is taken out."""
+"""The promises hold in a storm, and the judge notices when a safeguard is taken out."""
 
 import dataclasses
 
 import pytest
 
+from ringback.domain.calls.attempt import Attempt
 from ringback.services.calls import dial_batch, place_dial
 from tests.simulation import stories
 from tests.simulation.judge import BrokenPromise, judge
@@ -69,3 +70,12 @@ def test_without_the_guard_on_late_messages_the_pace_or_the_limit_is_passed(monk
     for module in (dial_batch, place_dial):
         monkeypatch.setattr(module, "TOLERANCE", 3600)
     assert any(number in (4, 5) for number in broken_promises())
+
+
+@pytest.mark.slow
+def test_without_the_check_on_served_words_someone_is_reached_who_heard_nothing(monkeypatch):
+    monkeypatch.setattr(Attempt, "was_dead", False)
+    assert 8 in broken_promises()
+    with pytest.raises(BrokenPromise, match="never heard"):
+        for seed in range(9):
+            stories.play("on_the_line", seed)

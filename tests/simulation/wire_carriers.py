@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 from ringback.services.basics.outbound_ports import HttpReply
 from ringback_cli.simulator.server import DIALECTS
 from ringback_cli.simulator.switchboard import Switchboard
-from ringback_cli.simulator.wire import Request
+from ringback_cli.simulator.wire import Request, Undelivered
 from tests.simulation.desk import CALLER
 
 HOST = "carriers.example"
@@ -42,6 +42,7 @@ class WireCarriers:
             sent.method, unquote(url.path), dict(parse_qsl(url.query)), headers, sent.body or b""
         )
         reply = next(filter(None, (dialect.handle(request) for dialect in self._dialects.values())))
+        self._world.weather.requests["wire", sent.method] += 1
         self._world.weather.travel(0.25)
         return HttpReply(reply.status, json.dumps(reply.document).encode())
 
@@ -55,6 +56,8 @@ class WireCarriers:
     def _send(self, post):
         if self.throttles(post.url):
             return 429, b""
+        if self._world.weather.strikes("lost_callback"):
+            raise Undelivered("lost on the way")
         headers = {name.lower(): value for name, value in {**post.headers, **post.sign()}.items()}
         reply = self._world.request(post.method, post.url, post.body, headers)
         return reply.status, reply.body

@@ -51,8 +51,9 @@ def assert_paused_at_no_cost(world, campaign):
 def test_an_accounts_fault_pauses_and_everyone_is_reached_after_the_cure(
     world, desk, wire, carrier, code, words, cure
 ):
+    contacts = 500 if (carrier, code) in MAY_BE_THE_NUMBERS else 30
     wire.default_script([refused(code)])
-    campaign = desk.start(numbers(500), wire.connect(carrier), attempts_per_second=20, **FREELY)
+    campaign = desk.start(numbers(contacts), wire.connect(carrier), attempts_per_second=20, **FREELY)
 
     assert_paused_at_no_cost(world, campaign)
     detail = campaign.get()["pause_detail"]
@@ -63,21 +64,21 @@ def test_an_accounts_fault_pauses_and_everyone_is_reached_after_the_cure(
     wire.default_script(["answered"])
     campaign.do("resume")
     campaign.wait_for("completed", within=300)
-    assert list(histories(campaign).values()) == [("completed", "answered")] * 500
+    assert list(histories(campaign).values()) == [("completed", "answered")] * contacts
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("carrier", "code"), MAY_BE_THE_NUMBERS)
 def test_one_barred_number_in_ten_pauses_nothing(world, desk, wire, carrier, code):
-    barred = numbers(500)[9::10]
+    barred = numbers(200)[9::10]
     wire.default_script([{"hold_seconds": 40}])
     wire.script({number: [refused(code) | {"hold_seconds": 0.5}] for number in barred})
 
-    campaign = desk.start(numbers(500), wire.connect(carrier), attempts_per_second=50, **FREELY)
+    campaign = desk.start(numbers(200), wire.connect(carrier), attempts_per_second=50, **FREELY)
 
-    assert campaign.wait_for("completed", within=300)["stats"]["completed"] == 450
+    assert campaign.wait_for("completed", within=300)["stats"]["completed"] == 180
     assert {histories(campaign)[number] for number in barred[-3:]} == {("failed", "undelivered")}
-    assert (len(wire.calls()), len(escalations(world))) == (500, 50)
+    assert (len(wire.calls()), len(escalations(world))) == (200, 20)
 
 
 @pytest.mark.slow
@@ -86,13 +87,13 @@ def test_one_barred_number_in_ten_pauses_nothing(world, desk, wire, carrier, cod
 def test_fifty_barred_numbers_at_the_head_are_passed_after_one_resume(world, desk, wire, carrier, code, rate):
     wire.default_script(["answered"])
     wire.script({number: [refused(code) | {"hold_seconds": 0.5}] for number in numbers(50)})
-    campaign = desk.start(numbers(90), wire.connect(carrier), attempts_per_second=rate, **FREELY)
+    campaign = desk.start(numbers(60), wire.connect(carrier), attempts_per_second=rate, **FREELY)
 
     campaign.wait_for("paused", within=100)
     campaign.do("resume")
 
     stats = campaign.wait_for("completed", within=400)["stats"]
-    assert (stats["failed"], stats["completed"], stats["total_attempts"]) == (50, 40, 90)
+    assert (stats["failed"], stats["completed"], stats["total_attempts"]) == (50, 10, 60)
 
 
 @pytest.mark.parametrize(

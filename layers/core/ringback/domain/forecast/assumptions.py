@@ -39,6 +39,11 @@ class Assumptions(Input):
         },
         description="Shares of all dials. What they leave of 1 is no_answer.",
     )
+    no_input_share: Share = Field(
+        default=0.3,
+        description="Of those who answer, the share who press no key. It counts where retry.on lists "
+        "no_input and outcome_rates does not.",
+    )
     ring_seconds: float = Field(default=10, ge=0, le=RING_SECONDS, description="Until a call is picked up.")
     talk_seconds: CallSeconds = 60
     voicemail_seconds: CallSeconds = 20
@@ -59,11 +64,20 @@ class Assumptions(Input):
             learnt["talk_seconds"] = min(round(figures["talk_seconds"] / pickups, 1), MAX_CALL_SECONDS)
         return self.model_copy(update={k: v for k, v in learnt.items() if k not in self.model_fields_set})
 
+    def with_no_input(self) -> dict[Outcome, float]:
+        """The outcome rates, for a campaign that tells those who give an answer from those who only listen."""
+        rates = self.outcome_rates
+        if Outcome.NO_INPUT in rates:
+            return rates
+        answered = rates.get(Outcome.ANSWERED, 0)
+        silent = answered * self.no_input_share
+        return rates | {Outcome.ANSWERED: answered - silent, Outcome.NO_INPUT: silent}
+
     def connected_seconds(self, outcome: Outcome) -> float | None:
         """`None` for a call that does not connect."""
         if outcome is Outcome.VOICEMAIL:
             return self.voicemail_seconds
-        return self.talk_seconds if outcome in PICKED_UP else None
+        return self.talk_seconds if outcome in PICKED_UP or outcome is Outcome.NO_INPUT else None
 
     def call_seconds(self, outcome: Outcome) -> float:
         """From the dial to the end of the call."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
+from ringback.domain.agents.agent import AgentSettings
 from ringback.domain.basics.times import MINUTE
 from ringback.domain.calls.outcomes import PICKED_UP, Outcome
 from ringback.domain.campaigns.campaign_settings import CampaignConfig
@@ -15,7 +16,8 @@ _LAST_CALL_EXTRA = 0.25
 
 @dataclass(frozen=True, slots=True)
 class Odds:
-    picked_up: float
+    picked_up: float  # Or reached by a message that counts.
+    picked_up_last: float  # On the last dial of the ladder, which may be the only one to leave a message.
     retried: float
     retried_unreached: float  # Less than `retried` where a short call earns a retry.
     call_seconds: float
@@ -24,26 +26,41 @@ class Odds:
     billed_minutes: float
 
     @classmethod
-    def of(cls, assumptions: Assumptions, config: CampaignConfig) -> Self:
-        rates = {outcome: rate for outcome, rate in assumptions.outcome_rates.items() if rate}
+    def of(cls, assumptions: Assumptions, config: CampaignConfig, agent: AgentSettings | None = None) -> Self:
+        """An agent that is not known is taken to have the keys and the message that `config` counts on."""
         policy, seconds = config.policy, assumptions.call_seconds
+        needs_input = Outcome.NO_INPUT in policy.on
+        given = (
+            assumptions.with_no_input()
+            if needs_input and (agent is None or agent.keys)
+            else assumptions.outcome_rates
+        )
+        rates = {outcome: rate for outcome, rate in given.items() if rate}
+        has_message = agent is None or agent.voicemail_message is not None
+        message_counts = config.voicemail.counts_as_reached and config.machine_detection and has_message
+        is_kept_for_last = config.voicemail.leave == "last" and Outcome.VOICEMAIL in policy.on
 
         def mean(value: Callable[[Outcome], float]) -> float:
             return sum(rate * value(outcome) for outcome, rate in rates.items()) / sum(rates.values())
 
         def as_judged(outcome: Outcome) -> Outcome:
-            is_undetected = outcome is Outcome.VOICEMAIL and not config.machine_detection
-            return Outcome.ANSWERED if is_undetected else outcome
+            if outcome is Outcome.VOICEMAIL and not config.machine_detection:
+                outcome = Outcome.NO_INPUT if agent is None or agent.keys else Outcome.ANSWERED
+            return Outcome.ANSWERED if outcome is Outcome.NO_INPUT and not needs_input else outcome
 
-        def is_picked_up(outcome: Outcome) -> bool:
-            return as_judged(outcome) in PICKED_UP
+        def is_by_message(outcome: Outcome, is_last: bool = False) -> bool:
+            return outcome is Outcome.VOICEMAIL and message_counts and (is_last or not is_kept_for_last)
+
+        def is_picked_up(outcome: Outcome, is_last: bool = False) -> bool:
+            return as_judged(outcome) in PICKED_UP or is_by_message(outcome, is_last)
 
         def is_retried(outcome: Outcome) -> bool:
-            return policy.earns_retry(as_judged(outcome), None, None)
+            return policy.earns_retry(as_judged(outcome), None, None) and not is_by_message(outcome)
 
         retried = mean(is_retried)
         return cls(
             picked_up=mean(is_picked_up),
+            picked_up_last=mean(lambda it: is_picked_up(it, is_last=True)),
             retried=retried,
             retried_unreached=mean(lambda it: is_retried(it) and not is_picked_up(it)),
             call_seconds=mean(seconds),

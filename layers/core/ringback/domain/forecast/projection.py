@@ -144,8 +144,9 @@ class _Walk:
             people, unreached = party.people * odds.retried, party.unreached * odds.retried_unreached
             due_at = last_dial_at + odds.retried_call_seconds + self._delays[party.retries_used]
             self._queue(party.for_retry(people, unreached, None if is_real else last_dial_at), due_at)
-        result.reached[self._day_of(began_at)] += party.unreached * odds.picked_up
-        result.failed += party.unreached * (1 - odds.picked_up) - unreached
+        picked_up = odds.picked_up if party.retries_used < len(self._delays) else odds.picked_up_last
+        result.reached[self._day_of(began_at)] += party.unreached * picked_up
+        result.failed += party.unreached * (1 - picked_up) - unreached
         self._departures.append((last_dial_at + odds.longest_call_seconds, party.people - people))
 
     def _queue(self, party: Party, due_at: float) -> None:
