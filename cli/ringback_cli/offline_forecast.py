@@ -22,7 +22,8 @@ def forecast_job(job: Job, assumptions: Assumptions, connection_rate: float | No
     )
     sample = [as_contact(row, draft.ref()) for row in job.rows.sample]
     rates = {share.connection_id: connection_rate for share in settings.connections if connection_rate}
-    amiss = oversights(draft, job.agent.settings if job.agent else None, job.rows.census, sends_email=True)
+    agent = job.agent.settings if job.agent else None
+    amiss = oversights(draft, agent, job.rows.census, sends_email=True)
     return forecast(
         draft,
         Crowd(job.rows.contacts, sample),
@@ -30,5 +31,6 @@ def forecast_job(job: Job, assumptions: Assumptions, connection_rate: float | No
         now,
         connection_rates=rates,
         figures=Figures(),
+        agent=agent,
         oversights=amiss,
     )

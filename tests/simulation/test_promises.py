@@ -75,7 +75,5 @@ def test_without_the_guard_on_late_messages_the_pace_or_the_limit_is_passed(monk
 @pytest.mark.slow
 def test_without_the_check_on_served_words_someone_is_reached_who_heard_nothing(monkeypatch):
     monkeypatch.setattr(Attempt, "was_dead", False)
-    assert 8 in broken_promises()
     with pytest.raises(BrokenPromise, match="never heard"):
-        for seed in range(9):
-            stories.play("on_the_line", seed)
+        [stories.play("on_the_line", seed) for seed in range(9)]

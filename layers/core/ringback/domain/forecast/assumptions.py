@@ -65,7 +65,7 @@ class Assumptions(Input):
         return self.model_copy(update={k: v for k, v in learnt.items() if k not in self.model_fields_set})
 
     def with_no_input(self) -> dict[Outcome, float]:
-        """The outcome rates, for a campaign that tells those who give an answer from those who only listen."""
+        """The outcome rates, for a campaign that tells those who answer from those who only listen."""
         rates = self.outcome_rates
         if Outcome.NO_INPUT in rates:
             return rates

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from pydantic import Field
 
+from ringback.domain.agents.agent import AgentSettings
 from ringback.domain.basics.errors import WrongState
 from ringback.domain.basics.records import Part
 from ringback.domain.basics.times import Moment
@@ -72,12 +73,13 @@ def forecast(
     connection_rates: Mapping[str, float],
     figures: Figures,
     wallet: Wallet | None = None,
+    agent: AgentSettings | None = None,
     oversights: Iterable[Oversight] = (),
 ) -> Forecast:
     """As if the campaign were started or resumed now. `figures` are its run's so far."""
     settings, config = campaign.settings, campaign.settings.config
     _check_can_dial(campaign, now)
-    odds = Odds.of(assumptions, config)
+    odds = Odds.of(assumptions, config, agent)
     pace = Pace.of(settings, connection_rates, odds, crowd.size)
     parties = list(crowd.parties(campaign))
     run = project(campaign, parties, odds, pace, now)

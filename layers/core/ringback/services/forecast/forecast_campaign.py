@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ringback.domain.agents.agent import AgentSettings
 from ringback.domain.basics.errors import Invalid, WrongState
 from ringback.domain.basics.refs import ContactRef
 from ringback.domain.calls.outcomes import LIVE, WAITING
+from ringback.domain.campaigns.agent_and_connections import AgentAndConnections
 from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
 from ringback.domain.checks.call_history import CallHistory
 from ringback.domain.checks.wallet import Wallet
@@ -34,13 +36,14 @@ def forecast_campaign(
         campaign = campaign.model_copy(update={"settings": campaign.settings.patched(changes)})
         campaign.settings.check()
     figures = read_figures(rt, campaign, campaign.run)
-    connections = load_agent_and_connections(rt, campaign).connections
+    setup = load_agent_and_connections(rt, campaign)
     return forecast(
         campaign,
         _crowd(rt, campaign, figures),
         assumptions,
         rt.now(),
-        connection_rates={name: it.max_calls_per_second for name, it in connections.items()},
+        connection_rates={name: it.max_calls_per_second for name, it in setup.connections.items()},
+        agent=_as_it_will_speak(rt, setup),
         figures=figures,
         wallet=rt.store.get(Wallet.key_for(campaign.workspace)),
         oversights=preview_campaign(rt, campaign, limit=0).oversights,
@@ -57,6 +60,16 @@ def learn_from_run(
             if any(count > 0 for count in figures.outcomes().values()):
                 return assumptions.learnt_from(figures)
     raise Invalid.field("like", "names no run that has finished attempts to learn from")
+
+
+def _as_it_will_speak(rt: Runtime, setup: AgentAndConnections) -> AgentSettings | None:
+    """Without its voicemail message, if none of the campaign's carriers can leave one."""
+    if setup.agent is None:
+        return None
+    traits = [rt.carriers.traits(connection.carrier) for connection in setup.connections.values()]
+    if traits and not any(it.listens_first or not it.asks_for_words for it in traits):
+        return setup.agent.settings.model_copy(update={"voicemail_message": None})
+    return setup.agent.settings
 
 
 def _crowd(rt: Runtime, campaign: Campaign, figures: Figures) -> Crowd:
