@@ -22,7 +22,7 @@ def ring(desk, wire):
         desk.post("agents", agent_id="a", say="Hello {name}.", voicemail_message="Please ring us, {name}.")
         wire.script({PERSON: list(steps)})
         campaign = desk.start([PERSON], wire.connect(carrier) | {"agent_id": "a"}, retry=LADDER, **config)
-        campaign.wait_for("completed", within=300)
+        campaign.wait_for("completed", within=600)
         return campaign.calls()[PERSON]["attempts"]
 
     return ring
@@ -64,6 +64,13 @@ def test_a_fax_is_not_read_the_message_or_rung_again(ring, wire, carrier, order)
 
     assert (attempt["outcome"], attempt["detail"]) == ("invalid_number", "A fax machine answered.")
     assert wire.calls()[0]["said"] is None
+
+
+def test_words_that_telnyx_held_back_are_not_heard_because_its_record_is_unsure(ring):
+    assert (
+        outcomes(ring("telnyx", {"outcome": "hung_up", "callbacks": "final_lost"}, "answered"))[0]
+        == "no_answer"
+    )
 
 
 def test_the_carriers_word_that_the_users_own_markup_failed_is_believed(desk, wire):

@@ -91,6 +91,7 @@ class Attempt(Part):
     fax: bool = False
     unsure: bool = False
     words_served: bool = False
+    words_held: bool = False  # They were fetched before the verdict, and wait for it.
     message_left: bool = False
     markup_failed: bool = False
 
@@ -128,7 +129,7 @@ class Attempt(Part):
     @property
     def hung_up_on_detector(self) -> bool:
         """Telnyx may fetch the words first, and hold them back until its verdict."""
-        is_undecided = self.machine is None or (self.unsure and not self.words_served)
+        is_undecided = self.machine is None or (self.unsure and (self.words_held or not self.words_served))
         is_brief = self.duration is not None and self.duration <= _DETECTOR_SECONDS
         has_spoken = self.pressed_key or self.markup_failed
         return self.listens_first and is_undecided and is_brief and not has_spoken
@@ -193,6 +194,7 @@ class Attempt(Part):
         """Words that were asked for after the call had ended were heard by no one."""
         if self.ended_at is None or (self.ended_unheard and not self.connected):
             self.words_served |= not self.machine
+            self.words_held = self.listens_first and self.machine is None
             self.message_left |= bool(self.machine) and self.listens_first
 
     def doubt_refusal(self, cause: str, now: float) -> None:
