@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from ringback.adapters.dynamo_items import from_item
 from ringback_cli.api import Api
 from ringback_cli.local import LocalStack
 from ringback_cli.local.loopback import aws_environment
@@ -50,6 +51,8 @@ def leave_remains(old, backup, new):
             AttributeDefinitions=[{"AttributeName": it, "AttributeType": "S"} for it in ("pk", "sk")],
         )
         for item in source.scan(TableName=table)["Items"]:
+            if name == "latest" and OVERDUE in from_item(item).body:
+                continue  # Lost in the damage, so nothing says that this event went out.
             if "body" in item:
                 item["body"]["S"] = item["body"]["S"].replace("ringback/ringback/", "ringback/old/")
             target.put_item(TableName=name, Item=item)
@@ -63,6 +66,7 @@ def leave_remains(old, backup, new):
 
 def test_a_restored_stack_goes_on_and_rings_no_one_twice(tmp_path):
     with LocalStack() as new, Api(new.url, new.api_key) as api:
+        new.simulator.default_script(["answered"])
         with LocalStack() as old, Api(old.url, old.api_key) as before:
             line = {"connection_id": "line", "phone_numbers": ["+12025550199"]}
             before.post("connections", new.simulated_connection() | line)
@@ -95,13 +99,12 @@ def test_a_restored_stack_goes_on_and_rings_no_one_twice(tmp_path):
         assert "of its own" in shell.run(*restore, "--old-stack", "old", status=1).stderr
 
         assert api.get("webhook-secret") == secret
-        assert [api.get(it)["status"] for it in (done, again, waiting)] == ["completed", "paused", "paused"]
+        assert [api.get(it)["status"] for it in (done, waiting)] == ["completed", "paused"]
         assert new.client("s3").get_object(Bucket=new.outputs["BucketName"], Key="cohorts/kept")
         new.advance(3700)
-        for path in (again, waiting):
-            if api.get(path)["status"] == "paused":
-                api.post(f"{path}/resume")
-            finishes(api, path)
+        finishes(api, again)  # The later table says that its one contact was reached.
+        api.post(f"{waiting}/resume")
+        finishes(api, waiting)
         eventually(lambda: api.get(future)["status"] == "completed")
         assert sorted(it["to"] for it in new.simulator.calls()) == [
             RUNG_BEFORE,

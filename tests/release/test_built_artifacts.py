@@ -2,8 +2,7 @@
 
 import subprocess
 import sys
-import sysconfig
-from importlib.metadata import distributions
+from importlib.metadata import distribution, distributions
 from pathlib import Path
 
 import pytest
@@ -16,6 +15,7 @@ from ringback_cli.local.template import TEMPLATE_PATH, load_template
 BUILD = TEMPLATE_PATH.parent / ".aws-sam" / "build"
 LAYER = BUILD / "CoreLayer" / "python"
 HANDLERS_LAYER = BUILD / "HandlersLayer" / "python"
+HOST_LIBRARIES = distribution("pydantic-core").locate_file("")
 TEMPLATE = load_template()
 HANDLERS = {
     name: resource["Properties"]["Handler"]
@@ -41,7 +41,7 @@ def import_errors(function, what, layer=LAYER):
         **aws_environment("http://127.0.0.1:1"),
     }
     script = Path(__file__).with_name("import_as_lambda.py")
-    command = [sys.executable, "-I", "-S", "-B", script, function, layer, sysconfig.get_path("platlib"), what]
+    command = [sys.executable, "-I", "-S", "-B", script, function, layer, HOST_LIBRARIES, what]
     result = subprocess.run(command, env=environment, capture_output=True, text=True)
     return f"exit {result.returncode}: {result.stderr}" if result.returncode else ""
 

@@ -31,6 +31,10 @@ def test_the_packaged_template_deploys_with_a_kms_key_and_its_code_is_in_the_buc
         assert "python/functions/api/console/index.html" in layer.namelist()
 
         kms_key = aws.client("kms").create_key()["KeyMetadata"]["Arn"]
-        outputs = deploy(aws.client, "ringback", packaged, {"KmsKeyArn": kms_key})
-        table = aws.client("dynamodb").describe_table(TableName=outputs["TableName"])["Table"]
-        assert table["SSEDescription"]["KMSMasterKeyArn"] == kms_key
+        deploy(aws.client, "ringback", packaged, {"KmsKeyArn": kms_key})
+        sqs = aws.client("sqs")
+        for url in sqs.list_queues()["QueueUrls"]:
+            assert (
+                sqs.get_queue_attributes(QueueUrl=url, AttributeNames=["All"])["Attributes"]["KmsMasterKeyId"]
+                == kms_key
+            )

@@ -8,15 +8,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ringback.adapters.dynamo_items import Item, from_item, key_of, to_item
+from ringback.adapters.dynamo_items import Item, from_item, key_item, key_of, to_item
+from ringback.domain.basics.records import Record
+from ringback.domain.basics.refs import ContactRef, RunRef
+from ringback.domain.calls.outcomes import WAITING, ContactStatus
 from ringback.domain.campaigns.campaign import SYSTEM, Campaign, CampaignStatus, PauseReason
-from ringback.services.basics.aws_ports import RowKey
+from ringback.domain.contacts.contact import Contact
+from ringback.services.basics.aws_ports import Row, RowKey
 from ringback.services.basics.store import FORMAT
 
 _THREADS = 10
 # The attributes by which an item wakes the sweeper or the escalator.
 _ALARMS = ("watch", "deadline", "signal")
-_PROTECTING = ("contact", "do_not_call", "call_history", "number_claim", "pointer")
+_PROTECTING = ("do_not_call", "call_history", "number_claim", "pointer")
 _WHY_PAUSED = "Restored from a copy, which knows nothing of calls made after it was taken."
 
 
@@ -32,19 +36,18 @@ class RecordCopy:
 
     def run(self, later: str | None) -> None:
         """Nothing is woken until all that it would read is there."""
-        campaigns = []
+        campaigns: list[tuple[Row, Campaign]] = []
         for page in self._pages(self.source):
-            campaigns += [self._moved(it) for it in page if it["kind"]["S"] == "campaign"]
+            rows = [from_item(self._moved(it)) for it in page if it["kind"]["S"] == "campaign"]
+            campaigns += [(row, Campaign.model_validate_json(row.body)) for row in rows]
             self._put_quietly([it for it in page if it["kind"]["S"] != "campaign"])
             self.counts["records"] += len(page)
-        lists = {
-            run.list_id for it in campaigns for run in Campaign.model_validate_json(from_item(it).body).runs
-        }
+        runs = {campaign.ref(run) for _, campaign in campaigns for run in campaign.runs}
         for page in self._pages(later) if later else ():
-            protecting = [it for it in page if _protects(it, lists)]
+            protecting = [it for it in page if _protects(it, runs)]
             self._put_quietly(protecting)
             self.counts["later"] += len(protecting)
-        self._put_all([self._held(item) for item in campaigns])
+        self._put_all([self._held(*it) for it in campaigns])
         for item in self._alarmed.values():
             self._put_unless_changed(item)
 
@@ -63,22 +66,33 @@ class RecordCopy:
             return item
         return to_item(replace(row, body=row.body.replace(self.old_secrets, self.new_secrets)))
 
-    def _held(self, item: Item) -> Item:
-        row, now = from_item(item), time.time()
-        campaign = Campaign.model_validate_json(row.body)
+    def _held(self, row: Row, campaign: Campaign) -> Item:
+        now = time.time()
         if campaign.status in (CampaignStatus.RUNNING, CampaignStatus.SCHEDULED):
-            if campaign.event is None:
+            if not campaign.is_for_events:
                 campaign.status, campaign.pause_reason = CampaignStatus.PAUSED, PauseReason.MANUAL
                 campaign.pause_detail = _WHY_PAUSED
                 campaign.note("paused", SYSTEM, now, _WHY_PAUSED)
                 self.counts["paused"] += 1
-            elif campaign.event.scheduled_at <= now:  # It may have gone out, and no one can resume an event.
-                campaign.stop(SYSTEM, now)
-                self.counts["cancelled"] += 1
-        held = replace(
-            row, body=campaign.to_json(), format=FORMAT, tag=campaign.tag, deadline=campaign.deadline
-        )
-        return to_item(held)
+            elif campaign.event and campaign.event.scheduled_at <= now:
+                self._cancel_if_waiting(campaign, ContactRef(campaign.ref(), campaign.event.contact_id), now)
+            else:
+                campaign.wake(now)  # Its schedule went with the old stack.
+        return _rewritten(row, campaign)
+
+    def _cancel_if_waiting(self, event: Campaign, ref: ContactRef, now: float) -> None:
+        """It may have gone out since the copy was taken, and an event cannot be paused."""
+        key = Contact.key_for(ref)
+        item = self.dynamodb.get_item(
+            TableName=self.target, Key=key_item(RowKey(key.partition, key.sort)), ConsistentRead=True
+        ).get("Item")
+        contact = item and Contact.model_validate_json(from_item(item).body)
+        if contact and contact.status in WAITING:
+            contact.end(ContactStatus.MANUAL_STOPPED)
+            event.stop(SYSTEM, now)
+            self._put_all([_rewritten(from_item(item), contact)])
+            self._alarmed.pop(key_of(item), None)
+            self.counts["cancelled"] += 1
 
     def _put_all(self, items: Iterable[Item]) -> None:
         with ThreadPoolExecutor(_THREADS) as pool:
@@ -94,7 +108,13 @@ class RecordCopy:
             )
 
 
-def _protects(item: Item, lists: set[str]) -> bool:
-    """Whether it says who has been rung, or must not be. A list that the backup lacks is left out."""
-    prefix, _, rest = key_of(item).partition.partition("#")
-    return item["kind"]["S"] in _PROTECTING and (prefix != "list" or rest.partition("#")[0] in lists)
+def _rewritten(row: Row, record: Record) -> Item:
+    indexed = replace(row, lane=record.lane, tag=record.tag, deadline=record.deadline)
+    return to_item(replace(indexed, body=record.to_json(), format=FORMAT))
+
+
+def _protects(item: Item, runs: set[RunRef]) -> bool:
+    """Whether it says who has been rung, or must not be. A campaign that the backup lacks is left out."""
+    if item["kind"]["S"] == "contact":
+        return Contact.model_validate_json(from_item(item).body).run in runs
+    return item["kind"]["S"] in _PROTECTING

@@ -1,6 +1,7 @@
 """Fills a new stack from what a deleted one left behind."""
 
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -91,17 +92,19 @@ def _require_unused(dynamodb: Any, table: str, stack: str) -> None:
 
 def _restart_functions(aws: Any, stack: str) -> None:
     """An update ends the instances that remember the new stack's own signing secret."""
-    functions = aws.client("lambda")
-    for page in aws.client("cloudformation").get_paginator("list_stack_resources").paginate(StackName=stack):
-        for resource in page["StackResourceSummaries"]:
-            if resource["ResourceType"] == "AWS::Lambda::Function":
-                name = resource["PhysicalResourceId"]
-                description = functions.get_function_configuration(FunctionName=name)["Description"]
-                for wording in (f"{description} (restoring)", description):
-                    functions.update_function_configuration(FunctionName=name, Description=wording)
-                    functions.get_waiter("function_updated").wait(
-                        FunctionName=name, WaiterConfig={"Delay": 1, "MaxAttempts": 300}
-                    )
+    functions = aws.client("lambda", config=_PATIENT)
+
+    def restart(name: str) -> None:
+        description = functions.get_function_configuration(FunctionName=name)["Description"]
+        for wording in (f"{description} (restoring)", description):
+            functions.update_function_configuration(FunctionName=name, Description=wording)
+            waiter = functions.get_waiter("function_updated")
+            waiter.wait(FunctionName=name, WaiterConfig={"Delay": 1, "MaxAttempts": 300})
+
+    pages = aws.client("cloudformation").get_paginator("list_stack_resources").paginate(StackName=stack)
+    names = pages.search("StackResourceSummaries[?ResourceType=='AWS::Lambda::Function'].PhysicalResourceId")
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(restart, names))
 
 
 def _copy_secrets(secrets: Any, old: str, new: str, kms_key: str | None) -> int:
