@@ -123,4 +123,4 @@ def test_an_agent_that_never_reports_pauses_the_campaign(world, desk):
 
     campaign = desk.start(numbers(100), {"agent_id": "bot"}, attempts_per_second=0.2)
 
-    assert campaign.wait_for("paused", within=300)["pause_reason"] == "carrier_failing"
+    assert campaign.wait_for("paused", within=300)["pause_reason"] == "agent_not_reporting"

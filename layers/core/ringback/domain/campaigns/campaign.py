@@ -40,6 +40,7 @@ class PauseReason(StrEnum):
     BAD_CREDENTIALS = "bad_credentials"
     CARRIER_NO_FUNDS = "carrier_no_funds"
     CARRIER_MISCONFIGURED = "carrier_misconfigured"
+    AGENT_NOT_REPORTING = "agent_not_reporting"
     SETUP_CHANGED = "setup_changed"
 
 

@@ -21,7 +21,7 @@ _PAUSES: dict[Stage, tuple[PauseReason, str]] = {
         "connection's credentials are the ones that sign its requests.",
     ),
     "results": (
-        PauseReason.CARRIER_FAILING,
+        PauseReason.AGENT_NOT_REPORTING,
         "The agent posted no result for a run of calls that were picked up on {}. Check that it is "
         "running and can post to call-results, or turn off its reports_results.",
     ),
