@@ -1,0 +1,80 @@
+"""Pages of campaigns and events are right, and do not read the history behind them."""
+
+import json
+
+import pytest
+
+from tests.simulation.desk import numbers
+from tests.simulation.event_trials import EVENTS, SARVAM, rows_read_for_pages, schedule
+from tests.stored_formats.snapshot import FOLDER, restore
+
+RELEASED = json.loads((FOLDER / "format-1.json").read_text())
+
+
+@pytest.mark.slow
+def test_ten_times_the_history_adds_no_row_to_a_page():
+    assert rows_read_for_pages(6) == rows_read_for_pages(60)
+
+
+def test_pages_by_status_follow_on_from_each_other_newest_first(world, desk):
+    world.carrier.default = lambda _: "invalid_number"
+    campaigns = [desk.start(numbers(1)) for _ in range(5)]
+    for campaign in campaigns[1::2]:
+        campaign.do("stop")
+    desk.draft([])
+    world.run(100)
+
+    found, cursor = [], ""
+    while cursor is not None:
+        page = desk.call("GET", f"campaigns?status=completed&limit=2{cursor and f'&cursor={cursor}'}")
+        found, cursor = found + [it["campaign_id"] for it in page["items"]], page["next_cursor"]
+
+    assert found == [campaign.id for campaign in reversed(campaigns)]
+    totals = [
+        world.api("GET", f"{SARVAM}?campaign_status={it}").json["total"] for it in ("ended", "cancelled")
+    ]
+    assert totals == [3, 2]
+
+
+@pytest.mark.parametrize(("moment", "left"), [("before", 2), ("after", 1)])
+def test_the_total_is_true_when_a_deletion_dies_half_way(world, desk, moment, left):
+    desk.draft([])
+    path = f"/api/v1/{desk.draft([]).path}"
+    world.weather.crash_when = lambda *call: call == ("api", "dynamodb", "delete", moment)
+    assert world.api("DELETE", path).status == 500
+    world.weather.crash_when = None
+    assert world.api("GET", SARVAM).json["total"] == left
+
+    world.api("DELETE", path)
+
+    assert world.api("GET", SARVAM).json["total"] == 1
+
+
+def test_what_the_release_stored_is_listed_beside_what_is_new_though_the_first_listing_dies():
+    world = restore(RELEASED)
+    stored = [json.loads(row.body) for row in world.table.rows.values() if row.kind == "campaign"]
+    (older,) = [it["campaign_id"] for it in stored if it["event"]]
+    newer = schedule(world, numbers(1)[0], world.now + 3600)
+    world.weather.crash_when = lambda *call: call == ("api", "dynamodb", "insert_all", "after")
+    assert [world.api("GET", path).status for path in (EVENTS, SARVAM)] == [500, 500]
+    world.weather.crash_when = None
+
+    page = world.api("GET", EVENTS).json
+    assert ([it["scheduled_event_id"] for it in page["data"]], page["meta"]["total_results"]) == (
+        [newer, older],
+        2,
+    )
+    assert world.api("GET", SARVAM).json["total"] == len(stored) - 1
+    running = world.api("GET", "/api/v1/campaigns?status=running").json["items"]
+    assert [it["campaign_id"] for it in running] == [RELEASED["campaign_id"]]
+
+
+@pytest.mark.slow
+def test_an_event_that_the_release_stored_goes_out_once_after_it_has_been_listed():
+    world = restore(RELEASED)
+    assert world.api("GET", EVENTS).json["data"][0]["status"] == "pending"
+    world.run(3600)
+    assert [call.text for call in world.carrier.calls_to(numbers(1, 80)[0])] == [
+        "Your appointment is tomorrow."
+    ]
+    assert world.api("GET", EVENTS).json["data"][0]["status"] == "completed"
