@@ -3,7 +3,21 @@
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("pace", "cost", "growth", "long_list", "cold_import", "cold_start", "check_speed")
+BENCHMARKS = (
+    "pace",
+    "late_queues",
+    "new_account",
+    "event_burst",
+    "crowded_line",
+    "call_slots",
+    "listings",
+    "cost",
+    "growth",
+    "long_list",
+    "cold_import",
+    "cold_start",
+    "check_speed",
+)
 
 if __name__ == "__main__":
     names, sys.argv[1:] = sys.argv[1:] or BENCHMARKS, []

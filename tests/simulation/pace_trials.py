@@ -38,11 +38,16 @@ def share_with_late_queues(rate, seconds, *, steady=0, uneven=0, seed=0):
     return share_of(rate, dial_times(world), world.now - seconds, seconds)
 
 
-def five_on_a_new_account(seconds, *, account_size="new", seed=0):
+def five_on_a_new_account(seconds, *, seed=0):
     """The least share of the five, and the callbacks that were throttled, even if a repeat got through."""
-    climate = NEW_ACCOUNT if account_size == "new" else replace(NEW_ACCOUNT, memory_mb=None)
-    world = World(seed, climate=climate, parameters={"AccountSize": account_size})
-    desk = Desk(world)
+    world = World(seed, climate=NEW_ACCOUNT, parameters={"AccountSize": "new"})
+    desk, statuses, call_back = Desk(world), [], world.carrier.call_back
+
+    def note_status(*callback):
+        statuses.append((reply := call_back(*callback)).status)
+        return reply
+
+    world.carrier.call_back = note_status
     campaigns = [draft_for(desk, 1, WARM_UP_SECONDS + seconds, 10_000 * n) for n in range(5)]
     for campaign in campaigns:
         world.run_until(
@@ -50,7 +55,7 @@ def five_on_a_new_account(seconds, *, account_size="new", seed=0):
         )
     world.run(WARM_UP_SECONDS + seconds)
     shares = [share_of(1, dial_times(world, it), world.now - seconds, seconds) for it in campaigns]
-    return min(shares), world.lambdas.throttled["carrier_webhook"]
+    return min(shares), sum(status >= 500 for status in statuses)
 
 
 def slots_kept_busy(seconds, *, limit=10, seed=0):

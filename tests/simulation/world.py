@@ -68,11 +68,12 @@ class World:
     ):
         """`parameters` are the template's, and decide the functions' memory and caps."""
         stack = deployment(**parameters or {})
+        is_new_account = (parameters or {}).get("AccountSize") == "new"
         self.kernel = Kernel(datetime.fromisoformat(start).timestamp())
         self.weather = weather = Weather(
             self.kernel, Random(seed), faults or Faults(), climate or Climate(), stack
         )
-        self.settings = Settings(**{"public_url": PUBLIC_URL, **settings})
+        self.settings = Settings(**{"public_url": PUBLIC_URL, "is_new_account": is_new_account, **settings})
         self.workspace = workspace_key(self.settings.org_id, self.settings.workspace_id)
         self.system = VirtualSystem(self.kernel, Random(f"ids {seed}"))
         self.lambdas = Lambdas(weather, self._new_runtime)
@@ -89,6 +90,8 @@ class World:
         self.internet = Internet(weather)
         self.carrier = carrier.SimulatedCarrier(weather, lambda *request: self.request("POST", *request))
         self.internet.serve(carrier.HOST, self.carrier.serve, recorded=False)
+        if is_new_account:  # Only then does the stack call itself.
+            self.internet.serve(urlsplit(PUBLIC_URL).hostname, self._serve_itself, recorded=False)
         # For a test's own use: its calls take no time and meet no faults.
         self.rt = self._new_runtime()
         self._api_is_busy = False
@@ -133,6 +136,9 @@ class World:
             {name.lower(): value for name, value in (reply.get("headers") or {}).items()},
             b64decode(content) if reply.get("isBase64Encoded") else content.encode(),
         )
+
+    def _serve_itself(self, request):
+        return self.request(request.method, request.url, request.body, request.headers).status
 
     def _call_api(self, event):
         while self._api_is_busy:  # Powertools keeps the current request in a class.

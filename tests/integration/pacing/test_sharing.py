@@ -40,7 +40,7 @@ def test_a_slow_campaign_keeps_its_rate_beside_one_that_would_fill_the_line(worl
 
 
 def test_events_that_are_due_together_share_a_pacer_and_leave_a_campaign_its_rate():
-    burst = burst_of_events(300, 10, campaign_shares_the_line=True)
+    burst = burst_of_events(600, 30, campaign_shares_the_line=True)
     assert burst.times_the_ideal < 1.1
     assert burst.invocations_at_once <= 20
     assert burst.requests_per_dial <= 15

@@ -47,6 +47,7 @@ def build_runtime(env: Mapping[str, str]) -> Runtime:
         root_key_secret=env["ROOT_KEY_SECRET"],
         signing_secret=env["SIGNING_SECRET"],
         sends_email=bool(env.get("SENDER_EMAIL")),
+        is_new_account=env.get("ACCOUNT_SIZE") == "new",
         rehearsal=env.get("RINGBACK_REHEARSAL") == "1",
         control_url=env.get("RINGBACK_CONTROL_URL") or None,
         oidc=_oidc(env) if env.get("OIDC_ISSUER") else None,

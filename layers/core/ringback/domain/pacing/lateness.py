@@ -38,6 +38,10 @@ class Lateness(Part):
         return now - self.measured_at > _LULL_SECONDS
 
     @property
+    def median(self) -> float:
+        return sorted(self.samples)[len(self.samples) // 2] if self.samples else 0
+
+    @property
     def usual(self) -> float:
         """Nine messages in ten came within this."""
         ordered = sorted(self.samples) or [0]
@@ -77,7 +81,10 @@ class DialWatch(Part):
             self.sent.remove(batch)
 
     def holdup(self, now: float) -> Holdup | None:
-        recent = self.setbacks + [Holdup.QUEUES_LATE for _ in self.over(now)]
+        recent = self.setbacks + [
+            Holdup.QUEUES_LATE if now - it.due_at < OUTAGE_SECONDS / 2 else Holdup.FUNCTIONS_THROTTLED
+            for it in self.over(now)
+        ]
         causes = Counter(filter(None, recent))
         return causes.most_common(1)[0][0] if causes.total() > _NOTABLE_SHARE * len(recent) else None
 

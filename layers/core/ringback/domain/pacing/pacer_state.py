@@ -89,7 +89,7 @@ class PacerState(Record):
     def notice(self, now: float) -> float:
         """How many seconds from now a dial may be at the soonest: what its batch needs to reach a dialer."""
         lateness = self.dials.lateness
-        return max(lateness.usual + _READY_SECONDS, SOONEST if lateness.is_stale(now) else 0)
+        return max(lateness.median + _READY_SECONDS, SOONEST if lateness.is_stale(now) else 0)
 
     @property
     def slack(self) -> float:

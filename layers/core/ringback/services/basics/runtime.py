@@ -55,6 +55,7 @@ class Settings:
     root_key_secret: str = "root-key"
     signing_secret: str = "signing"
     sends_email: bool = True
+    is_new_account: bool = False
     rehearsal: bool = False
     control_url: str | None = None
     oidc: Oidc | None = None
