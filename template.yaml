@@ -856,6 +856,11 @@ Resources:
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:PutItem]
               Resource: !GetAtt Table.Arn
             - Effect: Allow
+              Action: [dynamodb:Query, dynamodb:BatchWriteItem]
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike: {dynamodb:LeadingKeys: ["outbox#*"]}
+            - Effect: Allow
               Action: sqs:SendMessage
               Resource: [!GetAtt DeliveryQueue.Arn, !GetAtt StreamDeadLetters.Arn]
             - Effect: Allow

@@ -1,5 +1,8 @@
 """Sends new notices straight off the stream, and from a queue whatever must be tried again."""
 
+from ringback.domain.messages import SendExpiryNotice, SendOutbox
+from ringback.services.notices.send_in_turn import send_outbox
+from ringback.services.notices.send_notices import send_expiry_notice
 from ringback.adapters.lambda_events import UseCases, is_from_stream, serve_queue, stream_changes
 from ringback.adapters.wiring import Event, lambda_handler
 from ringback.domain.campaigns.campaign import Campaign
@@ -14,6 +17,8 @@ from ringback.services.notices.send_notices import send_attempt_notice, send_esc
 _USE_CASES: UseCases = {
     SendEscalation: send_escalation,
     SendPauseNotice: send_pause_notice,
+    SendExpiryNotice: send_expiry_notice,
+    SendOutbox: send_outbox,
     SendAttemptNotice: send_attempt_notice,
 }
 

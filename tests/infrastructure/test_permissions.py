@@ -42,7 +42,7 @@ def grants(of_type):
         ("dynamodb:BatchGetItem", "Table.Arn", EVERY_FUNCTION),
         ("dynamodb:PutItem", "Table.Arn", EVERY_FUNCTION),
         ("dynamodb:DeleteItem", "Table.Arn", {"Api", "CarrierWebhook", "Importer", "Sweeper"}),
-        ("dynamodb:BatchWriteItem", "Table.Arn", {"Api", "Importer"}),
+        ("dynamodb:BatchWriteItem", "Table.Arn", {"Api", "Importer", "Escalator"}),
         ("dynamodb:Query", "${Table.Arn}/index/lanes", {"Api", "Pacer", "Importer", "Sweeper"}),
         ("dynamodb:Query", "${Table.Arn}/index/deadlines", {"Sweeper"}),
         ("dynamodb:Scan", "Table.Arn", set()),

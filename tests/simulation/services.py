@@ -83,7 +83,7 @@ class SimulatedMail:
         def apply():
             if self._weather.strikes("mail_throttle"):
                 raise Unavailable("sesv2: TooManyRequestsException")
-            if email.to in self.refused_addresses:
+            if self.refused_addresses.intersection(email.addresses):
                 raise MailRefused("SES refused it: Email address is not verified.")
             self.sent.append(email)
             for observer in self.observers:

@@ -1,5 +1,7 @@
 from ringback.domain.calls.outcomes import Outcome
-from ringback.domain.notices.wording import escalation_wording
+from ringback.domain.campaigns.notice import Notice
+from ringback.domain.notices.notice_writer import NoticeWriter
+from ringback.domain.notices.wording import wording_of
 from tests.unit.factories import a_campaign, a_contact, at, dial
 
 MOMENT = at("2027-01-11T05:10:42.250Z")
@@ -10,7 +12,8 @@ def letter_for(name, campaign_name="April reminders"):
     campaign.settings.name = campaign_name
     contact = a_contact(name=name)
     dial(contact).outcome = Outcome.NO_ANSWER
-    return escalation_wording(contact, campaign, MOMENT, "Asia/Kolkata"), contact
+    writer = NoticeWriter(campaign, contact.run, "Asia/Kolkata", "https://ringback.example/console")
+    return wording_of(writer.escalation(contact, Notice.by([], MOMENT)), campaign), contact
 
 
 def test_the_subject_and_the_payload_are_as_published():

@@ -9,7 +9,7 @@ from ringback.domain.basics.times import Moment
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.outcomes import WAITING, AttemptKind, ContactStatus, NextStep, Outcome
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.campaigns.notice import Medium, Notice, SendStatus
+from ringback.domain.campaigns.notice import Cause, EscalationState, Medium, Notice, SendStatus
 from ringback.domain.checks.screening import expected_dial
 from ringback.domain.contact_files.limits import MEGABYTE
 from ringback.domain.contacts.contact import Contact
@@ -77,6 +77,13 @@ class ChannelResult(Reply):
 
 class EscalationResult(Reply):
     escalated_at: Moment
+    cause: Cause = Field(
+        description="They were not reached, the run ended first, or their answer needs a person."
+    )
+    state: EscalationState
+    resolved_by: str | None
+    resolved_at: Moment | None
+    note: str | None
     accepted: bool = Field(description="Whether any channel ever took it.")
     email: ChannelResult | None
     webhook: ChannelResult | None
@@ -88,32 +95,14 @@ class EscalationResult(Reply):
 
         return cls(
             escalated_at=notice.raised_at,
+            cause=notice.cause,
+            state=notice.state,
+            resolved_by=notice.resolution.by if notice.resolution else None,
+            resolved_at=notice.resolution.at if notice.resolution else None,
+            note=notice.resolution.note if notice.resolution else None,
             accepted=notice.accepted,
             email=result("email"),
             webhook=result("webhook"),
-        )
-
-
-class EscalationReply(EscalationResult):
-    contact_id: str
-    external_id: str | None
-    phone_number: str
-    name: str | None
-    outcome: Outcome | None
-    attempts: int
-    reason: str | None
-
-    @classmethod
-    def about(cls, contact: Contact, notice: Notice) -> Self:
-        return cls(
-            **dict(EscalationResult.of(notice)),
-            contact_id=contact.contact_id,
-            external_id=contact.external_id,
-            phone_number=contact.phone_number,
-            name=contact.name,
-            outcome=contact.attempts[-1].outcome if contact.attempts else None,
-            attempts=len(contact.attempts),
-            reason=contact.reason,
         )
 
 
@@ -176,7 +165,7 @@ class ContactReply(Reply):
             reason=reason,
             disposition=contact.disposition,
             callback=CallbackReply(**callback._asdict()) if callback else None,
-            escalation=EscalationResult.of(contact.notice) if contact.notice else None,
+            escalation=EscalationResult.of(contact.escalation) if contact.escalation else None,
             cancellation=CancellationReply(**dict(contact.cancellation)) if contact.cancellation else None,
             attempts_made=contact.attempts_made,
             attempts=_latest_attempts(rt, contact, past_ladders),

@@ -1,4 +1,4 @@
-"""A run's contacts with their attempts, and those of them that were escalated."""
+"""A run's contacts with their attempts."""
 
 import datetime
 from collections.abc import Sequence
@@ -8,19 +8,17 @@ from pydantic import Field
 
 from ringback.domain.basics.errors import NotFound
 from ringback.domain.basics.inputs import Label
-from ringback.domain.basics.refs import ContactRef
 from ringback.domain.calls.outcomes import ContactStatus
 from ringback.domain.campaigns.campaign import MAX_RUNS, Campaign
 from ringback.domain.campaigns.run import Run
 from ringback.domain.contacts.contact import Contact
 from ringback.services.contacts.search_contacts import CallbackFilter, Search, search_contacts
-from ringback.services.notices.send_notices import resend_escalation
 
 from ...web.paging import Page, ShardPaging
 from ...web.request import Query, Request
 from ...web.routing import Router
 from ..campaigns.campaigns import PREFIX, campaign_of
-from .contact_replies import ContactReply, EscalationReply
+from .contact_replies import ContactReply
 
 router = Router(PREFIX, "Contacts")
 
@@ -63,7 +61,7 @@ def list_calls(request: Request, campaign_id: str, query: ContactFilter) -> Page
         external_id=query.external_id,
         words=query.q,
     )
-    contacts, cursor = _search(request, campaign, search, query)
+    contacts, cursor = page_of_contacts(request, campaign, search, query)
 
     def reply(contact: Contact) -> ContactReply:
         return ContactReply.of(request.rt, contact, campaign, now)
@@ -75,28 +73,7 @@ def list_calls(request: Request, campaign_id: str, query: ContactFilter) -> Page
     return page
 
 
-@router.get("/{campaign_id}/escalations")
-def list_escalations(request: Request, campaign_id: str, query: RunPaging) -> Page[EscalationReply]:
-    """List escalations, with each channel's result"""
-    search = Search(escalated=True)
-    contacts, cursor = _search(request, campaign_of(request, campaign_id), search, query)
-    replies = [EscalationReply.about(contact, contact.notice) for contact in contacts if contact.notice]
-    page = Page[EscalationReply].of(replies, cursor, lambda it: it.contact_id)
-    page.items.sort(key=lambda it: it.escalated_at, reverse=True)
-    return page
-
-
-@router.post("/{campaign_id}/escalations/{contact_id}/resend")
-def resend(request: Request, campaign_id: str, contact_id: str, query: RunQuery) -> EscalationReply:
-    """Send an escalation again, by the channels that failed, or by all if none did"""
-    campaign = campaign_of(request, campaign_id)
-    ref = ContactRef(campaign.ref(query.run_of(campaign)), contact_id)
-    contact = resend_escalation(request.rt, campaign, ref)
-    assert contact.notice
-    return EscalationReply.about(contact, contact.notice)
-
-
-def _search(
+def page_of_contacts(
     request: Request, campaign: Campaign, search: Search, query: RunPaging
 ) -> tuple[Sequence[Contact], str | None]:
     """In the cursor's order, so that a page can be cut short anywhere."""

@@ -30,7 +30,7 @@ class SesMail:
             try:
                 ses.send_email(
                     FromEmailAddress=self._sender,
-                    Destination={"ToAddresses": [email.to]},
+                    Destination={"ToAddresses": email.addresses},
                     Content={"Simple": content},
                 )
             except ClientError as error:

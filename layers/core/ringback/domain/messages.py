@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from pydantic_core import from_json, to_json
 
 from ringback.domain.basics.records import Part
-from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef
+from ringback.domain.basics.refs import AttemptRef, ContactRef, OutboxRef, RunRef
 from ringback.domain.pacing.dial_plan import Slot
 
 if TYPE_CHECKING:
@@ -79,6 +79,21 @@ class SendPauseNotice(Message):
     queue = Queue.DELIVERY
 
     run: RunRef
+
+
+class SendExpiryNotice(Message):
+    type = "send_expiry_notice"
+    queue = Queue.DELIVERY
+
+    run: RunRef
+
+
+class SendOutbox(Message):
+    type = "send_outbox"
+    queue = Queue.DELIVERY
+
+    outbox: OutboxRef
+    due_at: float | None = None  # What it waits for, if it comes early.
 
 
 class SendAttemptNotice(Message):

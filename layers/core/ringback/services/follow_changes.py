@@ -1,7 +1,7 @@
 """What follows from a write comes off the stream, so that no step has two writes to keep in agreement."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from ringback.domain.basics.records import Record
 from ringback.domain.basics.refs import RunRef
@@ -19,10 +19,11 @@ from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
 from ringback.services.calls.watch_connections import watch_connections
 from ringback.services.campaigns.follow_events import follow_event_attempts, wake_event_lists
+from ringback.services.notices.follow_escalations import follow_escalations
 from ringback.services.pacing.wake_pacer import rouse_pacers
 
 
-def follow_changes(rt: Runtime, changes: Iterable[tuple[Record | None, Record]]) -> None:
+def follow_changes(rt: Runtime, changes: Sequence[tuple[Record | None, Record]]) -> None:
     """Safe to run again on the same changes, whole or in part."""
     to_wake: dict[RunRef, int] = {}
     with_new_events: list[RunRef] = []
@@ -39,6 +40,7 @@ def follow_changes(rt: Runtime, changes: Iterable[tuple[Record | None, Record]])
     wake_event_lists(rt, with_new_events)
     rouse_pacers(rt, to_wake)
     rt.system.parallel(lambda ref: _follow_run(rt, ref, by_run[ref]), by_run)
+    follow_escalations(rt, changes)
 
 
 def _rules(campaign: Campaign) -> object:

@@ -23,11 +23,15 @@ from ringback.domain.messages import (
     ReviewCall,
     SendAttemptNotice,
     SendEscalation,
+    SendExpiryNotice,
+    SendOutbox,
     SendPauseNotice,
     SettleHold,
     Tick,
 )
 from ringback.domain.notices.attempt_notice import AttemptNotice
+from ringback.domain.notices.expiry_notice import ExpiryNotice
+from ringback.domain.notices.outbox import Outbox
 from ringback.domain.pacing.pacer_state import PacerState
 from ringback.domain.people.migration import Migration
 from ringback.domain.reports.report import Report
@@ -61,8 +65,14 @@ def sweep(rt: Runtime) -> None:
 
 def _plain_reminder(record: Record) -> Message | None:
     match record:
+        case Contact() if record.notice and record.notice.pending:
+            return SendEscalation(contact=record.ref)
         case Contact():
-            return SendEscalation(contact=record.ref) if record.notice else ExpireContact(contact=record.ref)
+            return ExpireContact(contact=record.ref)
+        case ExpiryNotice():
+            return SendExpiryNotice(run=record.run)
+        case Outbox():
+            return SendOutbox(outbox=record.ref)
         case Migration():
             return Migrate()
         case AttemptNotice():

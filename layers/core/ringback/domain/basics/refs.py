@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 # A contact's shard is the first digit of its id.
 SHARDS = "0123456789abcdef"
@@ -75,3 +75,12 @@ class AttemptRef(NamedTuple):
             return None
         workspace, campaign_id, list_id, contact_id, number = match.groups()
         return cls(ContactRef(RunRef(workspace, campaign_id, list_id), contact_id), int(number))
+
+
+class OutboxRef(NamedTuple):
+    medium: Literal["email", "webhook"]
+    outbox_id: str
+
+    @property
+    def partition(self) -> str:
+        return f"outbox#{self.medium}#{self.outbox_id}"

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, AliasChoices, Field
+from pydantic import AfterValidator, Field
 
 from ringback.domain.basics.errors import Invalid
 from ringback.domain.basics.inputs import E164, Id, Input, Minutes, SmallObject, Url, form, merged, parse
 from ringback.domain.basics.times import Moment
 from ringback.domain.campaigns.contact_columns import ContactColumns
+from ringback.domain.campaigns.escalation_settings import Escalation
 from ringback.domain.campaigns.retry_policy import RedialRules, Retry, RetryConfig, RetryPolicy
 from ringback.domain.hours.presets import FrequencyCap, PresetName, counts_calls
 from ringback.domain.hours.time_window import TimeWindow
@@ -20,26 +21,6 @@ Name = Annotated[str, Field(min_length=1, max_length=200), form(r"\S", "more tha
 Description = Annotated[str, Field(max_length=2000)]
 Rate = Annotated[float, Field(ge=0.1, le=500)]
 Region = Annotated[str, AfterValidator(check_region)]
-Email = Annotated[
-    str,
-    Field(max_length=254),
-    form(r"^[A-Za-z0-9._%+'=-]+@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+$", "one email address"),
-]
-
-
-class Escalation(Input):
-    enabled: bool | None = None  # Unless it is said, a channel switches it on.
-    email: Email | None = Field(
-        default=None, validation_alias=AliasChoices("email", "escalateEmail", "escalateTo")
-    )
-    webhook_url: Url | None = Field(
-        default=None, validation_alias=AliasChoices("webhook_url", "escalateWebhookUrl")
-    )
-    webhook_retries: int = Field(default=0, ge=0, le=10)
-
-    @property
-    def is_on(self) -> bool:
-        return self.enabled is not False and bool(self.email or self.webhook_url)
 
 
 class CallbackDetection(Input):

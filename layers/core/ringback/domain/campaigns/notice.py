@@ -4,9 +4,10 @@ from enum import StrEnum
 from typing import Literal
 
 from ringback.domain.basics.records import Part
-from ringback.domain.campaigns.campaign_settings import Escalation
+from ringback.domain.campaigns.escalation_settings import Escalation
 
 Medium = Literal["email", "webhook"]
+Cause = Literal["unreached", "expired", "disposition"]
 EscalationState = Literal["open", "resolved"]
 
 # Longer than the function that sends can live, so two senders never overlap.
@@ -18,6 +19,7 @@ _LONGEST_PAUSE_SECONDS = 900
 
 class SendStatus(StrEnum):
     PENDING = "pending"
+    QUEUED = "queued"  # In an outbox, for a digest or for its turn at Slack.
     SENT = "sent"
     FAILED = "failed"
 
@@ -27,6 +29,8 @@ class Send(Part):
     tries: int = 0
     at: float | None = None
     detail: str | None = None
+    # Of an email that has to go to each address by itself: those that are done, with any refusal.
+    singly: dict[str, str | None] = {}
 
 
 class Resolution(Part):
@@ -44,15 +48,24 @@ class Notice(Part):
     is_new: bool = False
     # Whether any medium ever took it. A resend that fails does not undo that.
     accepted: bool = False
-    resolution: Resolution | None = None  # Of an escalation: who dealt with it.
+
+    # Of an escalation alone.
+    cause: Cause = "unreached"
+    resolution: Resolution | None = None
+    was_reopened: bool = False
 
     @classmethod
-    def by(cls, media: list[Medium], now: float) -> "Notice":
-        return cls(raised_at=now, sends={medium: Send() for medium in media}, due_at=now, is_new=True)
+    def by(cls, media: list[Medium], now: float, cause: Cause = "unreached") -> "Notice":
+        sends = {medium: Send() for medium in media}
+        return cls(raised_at=now, sends=sends, due_at=now if media else None, is_new=bool(media), cause=cause)
 
     @classmethod
-    def to(cls, escalation: Escalation, now: float) -> "Notice | None":
-        return cls.by(media_of(escalation), now) if escalation.is_on else None
+    def to(cls, escalation: Escalation, now: float, cause: Cause = "unreached") -> "Notice | None":
+        return cls.by(media_of(escalation), now, cause) if escalation.is_on else None
+
+    @property
+    def ends_when_reached(self) -> bool:
+        return self.cause != "disposition" and not (self.resolution or self.was_reopened)
 
     @property
     def state(self) -> EscalationState:
@@ -77,13 +90,24 @@ class Notice(Part):
         """Keeps the results so far, and gives up the lease once every medium has been tried."""
         if self.sender != sender:
             return
-        self.sends.update(tried)
+        # An outbox may have sent it since it was put there.
+        self.sends.update({medium: send for medium, send in tried.items() if self.waits_for(medium)})
         self.accepted |= any(send.status is SendStatus.SENT for send in tried.values())
         if all(medium in tried for medium in self.pending):
             tries = max((self.sends[medium].tries for medium in self.pending), default=None)
             self.sender, self.due_at = None, None if tries is None else now + _pause_after(tries)
 
-    def reopen(self, media: list[Medium], now: float) -> None:
+    def waits_for(self, medium: Medium) -> bool:
+        return medium in self.sends and self.sends[medium].status in (SendStatus.PENDING, SendStatus.QUEUED)
+
+    def hear_outbox(self, medium: Medium, send: Send) -> None:
+        if self.waits_for(medium):
+            self.sends[medium] = send
+            self.accepted |= send.status is SendStatus.SENT
+        if not self.pending:
+            self.sender, self.due_at, self.is_new = None, None, False
+
+    def send_again(self, media: list[Medium], now: float) -> None:
         """Sends again by whatever has not got through, or by everything if it all did."""
         unsent = [m for m in media if m not in self.sends or self.sends[m].status is not SendStatus.SENT]
         self.sends.update({medium: Send() for medium in unsent or media})

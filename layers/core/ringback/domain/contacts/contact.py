@@ -7,7 +7,7 @@ from ringback.domain.basics.records import Key, Part, Record
 from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef, contact_id_of
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.outcomes import LIVE, WAITING, AttemptKind, ContactStatus, NextStep
-from ringback.domain.campaigns.notice import Notice
+from ringback.domain.campaigns.notice import Notice, Resolution
 from ringback.domain.campaigns.scheduled_event import EVENT_ID_PREFIX
 from ringback.domain.contacts.lanes import Lane
 from ringback.domain.numbers.addresses import listed_as
@@ -80,7 +80,8 @@ class Contact(Record):
     ladder: int = 0
     earlier_attempts: int = 0
     is_past: bool = False  # A record of the contact as it was at the end of an earlier ladder.
-    notice: Notice | None = None  # Its escalation.
+    notice: Notice | None = None  # This ladder's escalation.
+    earlier_notice: Notice | None = None  # The last one before this ladder, which may still be open.
     changed_at: float = 0
 
     @staticmethod
@@ -113,9 +114,15 @@ class Contact(Record):
 
     @property
     def deadline(self) -> float | None:
-        if self.notice:
-            return self.notice.deadline
-        return self.last_chance if self.status in WAITING else None
+        deadlines = (
+            self.notice.deadline if self.notice else None,
+            self.last_chance if self.status in WAITING else None,
+        )
+        return min(filter(None, deadlines), default=None)
+
+    @property
+    def escalation(self) -> Notice | None:
+        return self.notice or self.earlier_notice
 
     @property
     def is_news(self) -> bool:
@@ -260,5 +267,8 @@ class Contact(Record):
     def cancel(self, cancellation: Cancellation) -> None:
         """A call that is on finishes, and nothing follows it."""
         self.cancellation = self.cancellation or cancellation
+        if self.escalation and not self.escalation.resolution:
+            at, by, note = cancellation.at, cancellation.by, cancellation.note
+            self.escalation.resolution = Resolution(at=at, by=by, note=note or "They were cancelled.")
         if self.status in WAITING:
             self.cut_short(ContactStatus.MANUAL_STOPPED, CANCELLED)

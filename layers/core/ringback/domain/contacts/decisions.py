@@ -6,8 +6,8 @@ from ringback.domain.calls.attempt import RESULT_WAIT_SECONDS, Attempt
 from ringback.domain.calls.outcomes import PERMANENT, WAITING, AttemptKind, ContactStatus, NextStep, Outcome
 from ringback.domain.calls.telephony import CallStatus
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.campaigns.notice import Notice
 from ringback.domain.contacts.contact import CANCELLED, Contact
+from ringback.domain.contacts.escalating import end_with_run, escalate, follow_answer
 from ringback.domain.contacts.own_times import replan
 
 OPTED_OUT = "opted_out"
@@ -18,6 +18,11 @@ _SOONEST_CALLBACK_SECONDS = 60
 
 def advance(contact: Contact, campaign: Campaign, now: float) -> None:
     """Moves the contact as far as its facts allow. Safe to call after every fact, and again."""
+    _take_step(contact, campaign, now)
+    follow_answer(contact, campaign, now)
+
+
+def _take_step(contact: Contact, campaign: Campaign, now: float) -> None:
     attempt = contact.live_attempt
     if attempt is None:
         if contact.status in WAITING and _opted_out(contact):
@@ -51,7 +56,7 @@ def give_up(contact: Contact, campaign: Campaign, reason: str, now: float) -> No
         contact.end(ContactStatus.MANUAL_STOPPED, CANCELLED)
     else:
         contact.end(ContactStatus.FAILED, reason)
-        contact.notice = Notice.to(campaign.settings.config.escalation, now)
+        escalate(contact, campaign, "unreached", now)
 
 
 def _opted_out(contact: Contact) -> bool:
@@ -73,9 +78,9 @@ def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) 
         attempt.next_step = NextStep.COMPLETED if contact.picked_up else NextStep.STOPPED
         give_up(contact, campaign, CANCELLED, now)
     elif (callback_at := _callback_time(contact, attempt, campaign, ended_at)) is not None:
-        _ring_again(contact, attempt, campaign, NextStep.CALLBACK, callback_at)
+        _ring_again(contact, attempt, campaign, NextStep.CALLBACK, callback_at, now)
     elif earns_retry and retries_used < len(policy.delays):
-        _ring_again(contact, attempt, campaign, NextStep.RETRY, ended_at + policy.delays[retries_used])
+        _ring_again(contact, attempt, campaign, NextStep.RETRY, ended_at + policy.delays[retries_used], now)
     else:
         attempt.next_step = NextStep.COMPLETED if contact.picked_up else NextStep.FAILED
         give_up(contact, campaign, _why_failed(outcome, earns_retry, bool(policy.delays)), now)
@@ -99,17 +104,16 @@ def _callback_time(contact: Contact, attempt: Attempt, campaign: Campaign, ended
     return max(attempt.callback_at, ended_at + _SOONEST_CALLBACK_SECONDS)
 
 
-def _ring_again(contact: Contact, attempt: Attempt, campaign: Campaign, step: NextStep, at: float) -> None:
+def _ring_again(
+    contact: Contact, attempt: Attempt, campaign: Campaign, step: NextStep, at: float, now: float
+) -> None:
     is_callback = step is NextStep.CALLBACK
     attempt.next_step, attempt.next_attempt_at = step, at
-    run = campaign.run_of(contact.run)
-    if run and run.leftover_status:
-        if not is_callback:  # A callback stays on record, as cancelled.
-            attempt.next_step, attempt.next_attempt_at = NextStep.STOPPED, None
-        contact.end(run.leftover_status, run.completion_reason)
-    else:
-        contact.status = ContactStatus.CALLBACK_SCHEDULED if is_callback else ContactStatus.RETRY_SCHEDULED
-        contact.wait(at, "callback_requested" if is_callback else attempt.outcome)
+    contact.status = ContactStatus.CALLBACK_SCHEDULED if is_callback else ContactStatus.RETRY_SCHEDULED
+    contact.wait(at, "callback_requested" if is_callback else attempt.outcome)
+    end_with_run(contact, campaign, now)
+    if contact.status not in WAITING and not is_callback:  # A callback stays on record, as cancelled.
+        attempt.next_step, attempt.next_attempt_at = NextStep.STOPPED, None
 
 
 def _why_failed(outcome: Outcome, earns_retry: bool, has_retries: bool) -> str:

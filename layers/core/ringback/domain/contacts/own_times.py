@@ -3,9 +3,9 @@
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.outcomes import WAITING, AttemptKind, ContactStatus, NextStep
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.campaigns.notice import Notice
 from ringback.domain.contacts.calling_hours import hours_for
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.escalating import end_with_run, escalate
 from ringback.domain.hours.opening_hours import last_open_moment, next_opening
 
 OUT_OF_TIME = "call_until_reached"
@@ -45,7 +45,7 @@ def keep_deadline(contact: Contact, campaign: Campaign, now: float) -> None:
     if run is None or run.started_at is None:  # No one is escalated from a draft. Its start looks again.
         contact.last_chance = None
     elif run.leftover_status:
-        contact.end(run.leftover_status, run.completion_reason)
+        end_with_run(contact, campaign, now)
     else:
         expire(contact, campaign, now)
 
@@ -66,7 +66,7 @@ def is_too_late(contact: Contact, campaign: Campaign, at: float) -> bool:
 def expire(contact: Contact, campaign: Campaign, now: float) -> None:
     contact.cut_short(ContactStatus.EXPIRED, OUT_OF_TIME)
     if not contact.picked_up:
-        contact.notice = Notice.to(campaign.settings.config.escalation, now)
+        escalate(contact, campaign, "expired", now)
 
 
 def as_promised(contact: Contact, attempt: Attempt, campaign: Campaign) -> Attempt:

@@ -57,6 +57,7 @@ def _begin_new_ladder(contact: Contact) -> Contact | None:
     if contact.attempts or contact.notice:
         past = contact.model_copy(update={"is_past": True, "is_single": False, "revision": 0}, deep=True)
         contact.ladder, contact.earlier_attempts = contact.ladder + 1, contact.attempts_made
+    contact.earlier_notice = contact.escalation
     contact.status, contact.attempts, contact.notice = ContactStatus.PENDING, [], None
     return past
 

@@ -7,7 +7,7 @@ from ringback.domain.basics.records import Part
 from ringback.domain.basics.times import HOUR, MINUTE
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.outcomes import LIVE, PICKED_UP, WAITING, ContactStatus, Outcome
-from ringback.domain.campaigns.run import Run
+from ringback.domain.campaigns.run import CompletionReason, Run
 from ringback.domain.contacts.contact import Contact
 
 K = TypeVar("K")
@@ -62,6 +62,7 @@ class Figures(Part):
         for name, applies in (
             (f"status.{contact.status}", contact.status is not ContactStatus.PENDING),
             ("singles", contact.is_single),
+            ("unrung", contact.reason == CompletionReason.END_TIME and not contact.attempts),
             ("sent", bool(contact.attempts_made)),
             ("delivered", contact.picked_up),
             ("escalated", notice is not None and notice.accepted),
@@ -89,6 +90,11 @@ class Figures(Part):
 
     def contacts(self, run: Run) -> int:
         return run.contents.count + self["singles"]
+
+    def never_rung(self, run: Run) -> int:
+        """Of a run that met its end time, however far the pacer has got with ending those who waited."""
+        counted = sum(self[f"status.{status}"] for status in ContactStatus)
+        return self["unrung"] + max(self.contacts(run) - counted, 0)
 
     def statuses(self, run: Run) -> dict[ContactStatus, int]:
         """Contacts by status. Once a run is over, those still waiting read as what they are becoming."""

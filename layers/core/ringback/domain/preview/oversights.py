@@ -91,11 +91,11 @@ def _in_keys(campaign: Campaign, agent: AgentSettings) -> Iterator[tuple[Oversig
 
 def _in_escalation(campaign: Campaign, sends_email: bool) -> Iterator[tuple[OversightCode, str]]:
     escalation = campaign.settings.config.escalation
-    if escalation.is_on and campaign.settings.end_at is not None:
+    if escalation.is_on and not escalation.on_expiry and campaign.settings.end_at is not None:
         yield (
             "expiry_not_escalated",
             "Anyone who still waits for a retry at end_at expires, and is not escalated. "
-            "Leave time before end_at for every retry.",
+            "Set escalation.on_expiry, or leave time before end_at for every retry.",
         )
     if escalation.is_on and escalation.email and not sends_email:
         yield (

@@ -15,7 +15,7 @@ CONTACT_COLUMNS = (
 def contact_line(contact: Contact, run: Run, zone: str, columns: Columns) -> Line:
     # The pacer ends those who still wait in the background; they read as ended from the first moment.
     leftover = run.leftover_status if contact.status in WAITING else None
-    last, notice = contact.attempts[-1] if contact.attempts else None, contact.notice
+    last, notice = contact.attempts[-1] if contact.attempts else None, contact.escalation
     resolution = notice.resolution if notice else None
     notes = (it.note for it in (resolution, contact.cancellation) if it)
     fields = {
@@ -37,4 +37,6 @@ def contact_line(contact: Contact, run: Run, zone: str, columns: Columns) -> Lin
         "call_until": local_time(contact.call_until, zone),
         "timezone": zone,
     }
-    return columns.line(contact.position, (fields[name] for name in CONTACT_COLUMNS), variables=contact.variables)
+    return columns.line(
+        contact.position, (fields[name] for name in CONTACT_COLUMNS), variables=contact.variables
+    )

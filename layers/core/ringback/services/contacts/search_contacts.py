@@ -13,6 +13,7 @@ from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.refs import ContactRef, RunRef
 from ringback.domain.calls.outcomes import WAITING, ContactStatus
 from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.notice import EscalationState
 from ringback.domain.campaigns.run import Run
 from ringback.domain.cohorts.cohort import Cohort, cohorts_partition
 from ringback.domain.contacts.contact import Contact
@@ -38,7 +39,7 @@ class Search:
     disposition: str | None = None
     external_id: str | None = None
     words: str | None = None  # Part of a name, a number or an id.
-    escalated: bool = False
+    escalated: tuple[EscalationState, ...] = ()
 
     def finds(self, contact: Contact, zone: ZoneInfo) -> bool:
         callback = contact.callback
@@ -47,7 +48,10 @@ class Search:
             self.status in (None, contact.status)
             and self.callback in ((None, "true", callback.status) if callback else (None, "false"))
             and (self.day is None or self.day in days)
-            and (not self.escalated or contact.notice is not None)
+            and (
+                not self.escalated
+                or (contact.escalation is not None and contact.escalation.state in self.escalated)
+            )
             and (
                 self.disposition is None
                 or normalised(self.disposition) == normalised(contact.disposition or "")

@@ -1,6 +1,13 @@
 """Sends a notice under a lease, and records each medium's result as soon as it is known."""
 
-from collections.abc import Callable
+from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef
+from ringback.domain.notices.expiry_notice import ExpiryNotice
+from ringback.domain.notices.outbox import Outbox
+from ringback.domain.notices.notice_writer import NoticeWriter
+from ringback.services.basics.aws_ports import Metric
+from ringback.services.basics.logs import about, logger
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -17,51 +24,106 @@ from ringback.services.basics.aws_ports import MailRefused, Unavailable
 from ringback.services.basics.outbound_ports import HttpFailure, UrlRefused
 from ringback.services.basics.runtime import Runtime
 
-H = TypeVar("H", Contact, Campaign, AttemptNotice)
+H = TypeVar("H", Contact, Campaign, AttemptNotice, ExpiryNotice, Outbox)
 
 _WEBHOOK_TIMEOUT_SECONDS = 10
 
 Result = tuple[SendStatus, str | None]
 
 
+def writer_for(rt: Runtime, campaign: Campaign, run: RunRef) -> NoticeWriter:
+    zone = campaign.local_zone(rt.settings.default_timezone)
+    return NoticeWriter(campaign, run, zone, f"{rt.settings.public_url}/console")
+
+
 def deliver_notice(
-    rt: Runtime, holder: H, workspace: str, wording: Wording, again: Message
+    rt: Runtime,
+    holder: H,
+    workspace: str,
+    wording: Wording,
+    again: Message,
+    outboxes: Mapping[Medium, Callable[[], None]] | None = None,
 ) -> dict[Medium, Send]:
-    """Gives what was tried: nothing if the notice is not due, or another sender has it."""
-    sender, now = rt.system.random_hex(12), rt.now()
+    """Gives what was tried: nothing if the notice is not due, or another sender has it.
+
+    For a medium in `outboxes`, it calls that to put the notice there, in place of sending it.
+    """
+    sender, now, raised_at = rt.system.random_hex(12), rt.now(), holder.notice and holder.notice.raised_at
     current: H | None = holder
 
     def change(mutate: Callable[[Notice], object]) -> Notice | None:
+        def change_the_same_notice(latest: H) -> None:
+            if latest.notice and latest.notice.raised_at == raised_at:
+                mutate(latest.notice)
+
         nonlocal current
-        current = current and rt.store.change(current, lambda it: it.notice and mutate(it.notice))
+        current = current and rt.store.change(current, change_the_same_notice)
         return current.notice if current else None
+
+    def send(medium: Medium, earlier: Send) -> Result:
+        if outboxes and medium in outboxes:
+            return _queue(outboxes[medium])
+        if medium == "email":
+            return _email(rt, wording.email, earlier.singly)
+        return _post(rt, wording.post, workspace, earlier.tries + 1)
 
     notice = change(lambda notice: notice.claim(sender, now))
     if notice is None or notice.sender != sender:
         return {}
     tried = {}
-    for medium, earlier in [(medium, notice.sends[medium]) for medium in notice.pending]:
-        tries = earlier.tries + 1
-        status, detail = (
-            _email(rt, wording.email) if medium == "email" else _post(rt, wording.post, workspace, tries)
-        )
-        tried[medium] = Send(status=status, tries=tries, at=rt.now(), detail=detail)
+    for medium, earlier in [(medium, notice.sends[medium].model_copy(deep=True)) for medium in notice.pending]:
+        status, detail = send(medium, earlier)
+        singly = earlier.singly if status is SendStatus.PENDING else {}
+        tried[medium] = Send(status=status, tries=earlier.tries + 1, at=rt.now(), detail=detail, singly=singly)
         notice = change(partial(Notice.record, sender=sender, tried=dict(tried), now=rt.now()))
     if notice and notice.due_at is not None:
         rt.send(again, not_before=notice.due_at)
     return tried
 
 
-def _email(rt: Runtime, email: Email | None) -> Result:
+def report_sends(
+    rt: Runtime, what: str, ref: RunRef | ContactRef | AttemptRef, tried: dict[Medium, Send], failures: Metric
+) -> None:
+    for medium, send in tried.items():
+        fields = about(ref, medium=medium, status=send.status, detail=send.detail)
+        if send.status is SendStatus.FAILED:
+            rt.metrics.count(failures)
+            logger.warning(f"{what} failed", extra=fields)
+        else:
+            logger.info(f"{what} tried", extra=fields)
+
+
+def _queue(add_to_outbox: Callable[[], None]) -> Result:
+    try:
+        add_to_outbox()
+    except Unavailable as error:
+        return SendStatus.PENDING, str(error)
+    return SendStatus.QUEUED, None
+
+
+def _email(rt: Runtime, email: Email | None, singly: dict[str, str | None]) -> Result:
+    """SES refuses a whole email for one address that it will not take. Each then gets its own."""
     if email is None:
         return SendStatus.FAILED, "The campaign no longer has an escalation email."
     try:
-        rt.mail.send(email)
-    except MailRefused as error:
-        return SendStatus.FAILED, str(error)
+        if not singly:
+            refusal = _refusal_of(rt, email)
+            if refusal is None or len(email.addresses) == 1:
+                return SendStatus.FAILED if refusal else SendStatus.SENT, refusal
+        for address in (it for it in email.addresses if it not in singly):
+            singly[address] = _refusal_of(rt, replace(email, to=address))
     except Unavailable as error:
         return SendStatus.PENDING, str(error)
-    return SendStatus.SENT, None
+    refusals = " ".join(f"{address}: {refusal}" for address, refusal in singly.items() if refusal)
+    return SendStatus.FAILED if all(singly.values()) else SendStatus.SENT, refusals or None
+
+
+def _refusal_of(rt: Runtime, email: Email) -> str | None:
+    try:
+        rt.mail.send(email)
+    except MailRefused as error:
+        return str(error)
+    return None
 
 
 def _post(rt: Runtime, post: Post | None, workspace: str, tries: int) -> Result:
@@ -81,5 +143,7 @@ def _post(rt: Runtime, post: Post | None, workspace: str, tries: int) -> Result:
         if reply.ok:
             return SendStatus.SENT, f"HTTP {reply.status}"
         detail = f"HTTP {reply.status}"
+        if reply.status == 429 and post.waits_out_throttling:
+            return SendStatus.PENDING, detail
         may_pass = post.retries_any_status or reply.status == 429 or reply.status >= 500
     return (SendStatus.PENDING if may_pass and tries <= post.retries else SendStatus.FAILED), detail

@@ -1,5 +1,12 @@
-"""The three things that Ringback tells its users: an escalation, a pause, and a finished attempt."""
+"""What Ringback tells its users: an escalation, a pause, those never rung, and a finished attempt."""
 
+from functools import partial
+from ringback.domain.messages import SendExpiryNotice
+from ringback.domain.notices.expiry_notice import ExpiryNotice
+from ringback.domain.notices.outbox import WaitingEscalation, outboxes_of
+from ringback.services.figures.count_figures import read_figures
+from ringback.services.notices.deliver_notice import report_sends, writer_for
+from ringback.services.notices.send_in_turn import add_to_outbox
 from ringback.domain.basics.errors import NotFound, WrongState
 from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef, digest
 from ringback.domain.campaigns.campaign import Campaign
@@ -8,7 +15,7 @@ from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import SendAttemptNotice, SendEscalation, SendPauseNotice
 from ringback.domain.notices.attempt_notice import AttemptNotice
 from ringback.domain.notices.attempt_payloads import attempt_payload
-from ringback.domain.notices.wording import Post, Wording, escalation_wording, pause_wording
+from ringback.domain.notices.wording import Post, Wording, wording_of
 from ringback.services.basics.aws_ports import Metric
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
@@ -25,39 +32,38 @@ def send_escalation(rt: Runtime, message: SendEscalation) -> None:
     contact, campaign = found.get(Contact.key_for(ref)), found.get(Campaign.key_of(ref.run))
     if not (contact and campaign and contact.notice and contact.notice.pending):
         return
-    was_accepted = contact.notice.accepted
-    zone = campaign.local_zone(rt.settings.default_timezone)
-    wording = escalation_wording(contact, campaign, contact.notice.raised_at, zone)
-    tried = deliver_notice(rt, contact, campaign.workspace, wording, message)
+    notice, was_accepted = contact.notice, contact.notice.accepted
+    wording = wording_of(writer_for(rt, campaign, ref.run).escalation(contact, notice), campaign)
+    rows = {
+        medium: WaitingEscalation(outbox=outbox, contact=ref, raised_at=notice.raised_at, due_at=notice.raised_at + wait)
+        for medium, (outbox, wait) in outboxes_of(campaign, ref.run.list_id).items()
+    }
+    outboxes = {medium: partial(add_to_outbox, rt, row) for medium, row in rows.items()}
+    tried = deliver_notice(rt, contact, campaign.workspace, wording, message, outboxes)
     if not was_accepted and any(send.status is SendStatus.SENT for send in tried.values()):
         rt.metrics.count("Escalations")
-    _report(rt, "escalation", ref, tried, "EscalationFailures")
-
-
-def resend_escalation(rt: Runtime, campaign: Campaign, ref: ContactRef) -> Contact:
-    media, now = media_of(campaign.settings.config.escalation), rt.now()
-
-    def reopen(contact: Contact) -> None:
-        if contact.notice is None:
-            raise NotFound(f"The contact {ref.contact_id} has not been escalated.")
-        if not media:
-            raise WrongState("The campaign has no escalation email or webhook to send to.")
-        if not contact.notice.is_under_way(now):
-            contact.notice.reopen(media, now)
-
-    if contact := rt.store.update(Contact.key_for(ref), reopen):
-        return contact
-    raise NotFound(f"The campaign has no contact {ref.contact_id}.")
+    report_sends(rt, "escalation", ref, tried, "EscalationFailures")
 
 
 def send_pause_notice(rt: Runtime, message: SendPauseNotice) -> None:
     campaign = rt.store.get(Campaign.key_of(message.run))
     if campaign and campaign.notice and campaign.notice.pending:
-        wording = pause_wording(
-            campaign, campaign.notice.raised_at, campaign.local_zone(rt.settings.default_timezone)
-        )
-        tried = deliver_notice(rt, campaign, campaign.workspace, wording, message)
-        _report(rt, "pause notice", message.run, tried, "EscalationFailures")
+        content = writer_for(rt, campaign, campaign.ref()).pause(campaign.notice.raised_at)
+        tried = deliver_notice(rt, campaign, campaign.workspace, wording_of(content, campaign), message)
+        report_sends(rt, "pause notice", message.run, tried, "EscalationFailures")
+
+
+def send_expiry_notice(rt: Runtime, message: SendExpiryNotice) -> None:
+    record, campaign = rt.store.get(ExpiryNotice.key_for(message.run)), rt.store.get(Campaign.key_of(message.run))
+    if not (record and record.notice.pending):
+        return
+    run = campaign and campaign.run_of(message.run)
+    if campaign and run and (count := read_figures(rt, campaign, run).never_rung(run)):
+        content = writer_for(rt, campaign, message.run).never_rung(count, record.notice.raised_at)
+        tried = deliver_notice(rt, record, campaign.workspace, wording_of(content, campaign), message)
+        report_sends(rt, "expiry notice", message.run, tried, "EscalationFailures")
+    else:
+        rt.store.change(record, lambda it: setattr(it, "notice", Notice.by([], it.notice.raised_at)))
 
 
 def send_attempt_notice(rt: Runtime, message: SendAttemptNotice) -> None:
@@ -67,13 +73,13 @@ def send_attempt_notice(rt: Runtime, message: SendAttemptNotice) -> None:
     if stored or post:
         attempt_notice = stored or AttemptNotice(attempt=ref, notice=Notice.by(["webhook"], rt.now()))
         tried = deliver_notice(rt, attempt_notice, ref.contact.run.workspace, Wording(post=post), message)
-        _report(rt, "attempt webhook", ref, tried, "WebhookFailures")
+        report_sends(rt, "attempt webhook", ref, tried, "WebhookFailures")
 
 
 def resend_attempt_notice(rt: Runtime, ref: AttemptRef) -> None:
     now = rt.now()
     rt.store.update(
-        AttemptNotice.key_for(ref), lambda attempt_notice: attempt_notice.notice.reopen(["webhook"], now)
+        AttemptNotice.key_for(ref), lambda attempt_notice: attempt_notice.notice.send_again(["webhook"], now)
     )
     rt.send(SendAttemptNotice(attempt=ref))
 
@@ -91,13 +97,3 @@ def _attempt_post(rt: Runtime, call: Call, ref: AttemptRef) -> Post | None:
     return Post(url, webhook_id, payload, _ATTEMPT_NOTICE_RETRIES, retries_any_status=False)
 
 
-def _report(
-    rt: Runtime, what: str, ref: RunRef | ContactRef | AttemptRef, tried: dict[Medium, Send], failures: Metric
-) -> None:
-    for medium, send in tried.items():
-        fields = about(ref, medium=medium, status=send.status, detail=send.detail)
-        if send.status is SendStatus.FAILED:
-            rt.metrics.count(failures)
-            logger.warning(f"{what} failed", extra=fields)
-        else:
-            logger.info(f"{what} tried", extra=fields)

@@ -1,9 +1,9 @@
 """The two ways that a run ends: by having no one left, or by being closed on those who still wait."""
 
-from ringback.domain.calls.outcomes import WAITING, ContactStatus
 from ringback.domain.campaigns.campaign import ALLOWED, Campaign
 from ringback.domain.campaigns.run import Run
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.escalating import end_with_run
 from ringback.domain.contacts.lanes import Lane
 from ringback.domain.pacing.pacer_state import PacerState
 from ringback.services.basics.runtime import Runtime
@@ -15,13 +15,12 @@ _DRAIN_BATCH = 400
 _FIGURES_PATIENCE_SECONDS = 15
 
 
-def drain(backlog: Backlog, status: ContactStatus, reason: str | None) -> bool:
+def drain(backlog: Backlog, campaign: Campaign) -> bool:
     """Ends waiting contacts for a few seconds, and says whether any may be left."""
     rt = backlog.rt
 
     def end(contact: Contact) -> None:
-        if contact.status in WAITING:
-            contact.end(status, reason)
+        end_with_run(contact, campaign, rt.now())
 
     stop_at = rt.now() + _DRAIN_SECONDS
     for lane in (Lane.RETRY, Lane.FIRST):

@@ -108,7 +108,7 @@ class _Turn:
     def _work(self) -> Next:
         if self.run.leftover_status:
             has_calls = self.backlog.has_calls()
-            if drain(self.backlog, self.run.leftover_status, self.run.completion_reason):
+            if drain(self.backlog, self.campaign):
                 return self._soon(0)
             if self.pacer.released:
                 return self._soon()

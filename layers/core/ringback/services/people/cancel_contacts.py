@@ -25,7 +25,7 @@ def _cancel(rt: Runtime, match: Match, cancellation: Cancellation) -> Contact:
     def cancel(contact: Contact) -> None:
         if run and run.leftover_status and contact.status in WAITING:
             contact.end(run.leftover_status, run.completion_reason)
-        if contact.status in WAITING | LIVE or not contact.picked_up or contact.notice:
+        if contact.status in WAITING | LIVE or not contact.picked_up or contact.escalation:
             contact.cancel(cancellation)
 
     return rt.store.change(seen, cancel) or seen

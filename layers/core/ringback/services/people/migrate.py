@@ -13,6 +13,7 @@ from ringback.domain.campaigns.scheduled_event import event_id_prefix, events_pa
 from ringback.domain.cohorts.cohort import STALL_SECONDS
 from ringback.domain.contacts.contact import SORT_PREFIX, Contact
 from ringback.domain.messages import Migrate
+from ringback.domain.notices.escalation_entry import EscalationEntry
 from ringback.domain.people.migration import Migration
 from ringback.domain.people.pointer import pointers_to
 from ringback.services.basics.aws_ports import MAX_BATCH_KEYS, Conflict
@@ -70,7 +71,8 @@ def older_lists(campaign: Campaign) -> list[tuple[RunRef, str]]:
 
 def _rows_for(rt: Runtime, contact: Contact) -> Sequence[Record]:
     """Whatever this release keeps beside a contact, and the one before did not."""
-    return pointers_to(contact, rt.fingerprints(contact.run.workspace))
+    entry = EscalationEntry.of(contact)
+    return [*pointers_to(contact, rt.fingerprints(contact.run.workspace)), *filter(None, [entry])]
 
 
 def _take_step(rt: Runtime, migration: Migration) -> None:

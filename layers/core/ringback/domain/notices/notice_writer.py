@@ -1,0 +1,167 @@
+"""What each notice says: an escalation, several at once, a pause, and those whom a run never rang."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ringback.domain.basics.refs import RunRef, digest
+from ringback.domain.basics.times import iso, local_text
+from ringback.domain.basics.variable_names import variable_key
+from ringback.domain.calls.outcomes import Outcome
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.notice import Notice
+from ringback.domain.campaigns.run import Run
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.notices.wording import Content, Section
+from ringback.domain.numbers.phone_numbers import mask
+
+OUTCOME_WORDS = {
+    Outcome.ANSWERED: "Answered",
+    Outcome.SHORT_DURATION: "Answered, but hung up early",
+    Outcome.NO_INPUT: "Picked up, but pressed no key",
+    Outcome.NO_ANSWER: "No answer",
+    Outcome.BUSY: "The line was busy",
+    Outcome.VOICEMAIL: "Went to voicemail",
+    Outcome.FAILED: "The call did not go through",
+    Outcome.CANCELED: "The call was cancelled while it rang",
+    Outcome.PROVIDER_ERROR: "The carrier had an error",
+    Outcome.INTERNAL_ERROR: "The message could not be played",
+    Outcome.INVALID_NUMBER: "The number is not in service",
+    Outcome.UNDELIVERED: "The carrier would not put the call through",
+}
+_CALL_THEM = "Please call them yourself, or try another way."
+_ADVICE = {
+    "invalid_number": "The number is not in service. Correct it in your records, or reach them another way.",
+    "undelivered": "The carrier will not put calls through to this number. Reach them another way.",
+    "time_zone_unknown": "They were not rung: their zone is unknown. Give them a timezone, or call yourself.",
+    "no_time_suits_every_zone": (
+        "They were not rung: no hour suits the window and presets in every zone that they may be in. "
+        "Give them a timezone, widen the window, or call yourself."
+    ),
+    "call_until_reached": f"There is no time left to ring them before their deadline. {_CALL_THEM}",
+    "end_time_reached": f"The campaign ended before they were reached. {_CALL_THEM}",
+}
+_USUAL_ADVICE = f"Ringback will not ring them again in this run. {_CALL_THEM}"
+_ANSWER_ADVICE = "Their answer needs a person. Please get in touch with them."
+
+
+def chosen_variables(contact: Contact, campaign: Campaign) -> dict[str, str]:
+    """Each under the name that it was asked for by, which may be spelt as its column's heading is."""
+    wanted = campaign.settings.config.escalation.include_variables
+    values = {variable_key(name): value for name, value in contact.all_variables.items()} if wanted else {}
+    return {name: values.get(variable_key(name), "") for name in wanted}
+
+
+@dataclass(frozen=True, slots=True)
+class NoticeWriter:
+    """Writes one run's notices. `zone` is that of their local times."""
+
+    campaign: Campaign
+    ref: RunRef
+    zone: str
+    console_url: str
+
+    def escalation(self, contact: Contact, notice: Notice) -> Content:
+        person, at = self._person(contact, notice), notice.raised_at
+        # The first ladder's id is as it always was, so that a repeat across an upgrade is still told.
+        ladder = [str(contact.ladder)] if contact.ladder else []
+        where_known = {
+            "external_id": contact.external_id,
+            "cause": None if notice.cause == "unreached" else notice.cause,
+            "disposition": contact.disposition if notice.cause == "disposition" else None,
+            "variables": chosen_variables(contact, self.campaign) or None,
+        }
+        return Content(
+            title="Contact escalated",
+            subject_detail=mask(contact.phone_number),
+            sections=[person._replace(facts=[*person.facts, *self._campaign_facts(at)])],
+            webhook_id=f"esc_{digest(contact.run.list_id, contact.contact_id, *ladder, length=32)}",
+            payload={
+                **self._envelope("campaign.contact_escalated", at),
+                "contact_id": contact.contact_id,
+                "contact_phone": contact.phone_number,
+                "contact_name": contact.name,
+                "outcome": (contact.attempts[-1].outcome if contact.attempts else None) or Outcome.FAILED,
+                "attempt": len(contact.attempts),
+                **{name: value for name, value in where_known.items() if value is not None},
+            },
+        )
+
+    def escalations(self, escalated: Sequence[tuple[Contact, Notice]], at: float) -> Content:
+        """For people only, so it has no payload: a program is posted each one by itself."""
+        if len(escalated) == 1:
+            return self.escalation(*escalated[0])
+        return Content(
+            title="Contacts escalated",
+            subject_detail=f"{len(escalated):,} people",
+            sections=[*(self._person(*it) for it in escalated), Section(self._campaign_facts(at))],
+            webhook_id=f"escs_{digest(self.ref.list_id, iso(at), length=32)}",
+            payload={},
+        )
+
+    def pause(self, at: float) -> Content:
+        # Read from the log, since the campaign may have been resumed by now.
+        entries = (it for it in reversed(self.campaign.log) if it.action == "paused" and it.at == at)
+        reason, _, detail = next((it.detail for it in entries if it.detail), "").partition(": ")
+        facts = [("Reason", reason), ("Detail", detail), *self._campaign_facts(at)]
+        advice = "No one is being rung, and no one has been dropped. Resume the campaign to carry on."
+        return Content(
+            title="Campaign paused",
+            subject_detail=reason,
+            sections=[Section(facts, advice, self._link())],
+            webhook_id=f"pause_{digest(self.ref.campaign_id, iso(at), length=32)}",
+            payload={**self._envelope("campaign.paused", at), "reason": reason, "detail": detail},
+        )
+
+    def never_rung(self, count: int, at: float) -> Content:
+        advice = "The end time came before their turn. Restart the campaign for those who were not reached."
+        return Content(
+            title="Campaign ended",
+            subject_detail=f"{count:,} never rung",
+            sections=[Section([("Never rung", f"{count:,}"), *self._campaign_facts(at)], advice, self._link())],
+            webhook_id=f"end_{digest(self.ref.list_id, length=32)}",
+            payload={**self._envelope("campaign.contacts_never_rung", at), "count": count},
+        )
+
+    @property
+    def _run(self) -> Run:
+        return self.campaign.run_of(self.ref) or self.campaign.run
+
+    def _person(self, contact: Contact, notice: Notice) -> Section:
+        outcome = contact.attempts[-1].outcome if contact.attempts else None
+        is_answer = notice.cause == "disposition"
+        facts = [
+            ("Name", contact.name or "(none given)"),
+            ("Number", contact.phone_number),
+            ("Id", contact.external_id),
+            *((name, value or "(blank)") for name, value in chosen_variables(contact, self.campaign).items()),
+            ("Their answer", contact.disposition if is_answer else None),
+            ("Last outcome", OUTCOME_WORDS[outcome] if outcome else "Not rung"),
+            ("Attempts", str(len(contact.attempts))),
+            ("Resolved since, by", notice.resolution.by if notice.resolution else None),
+        ]
+        advice = _ANSWER_ADVICE if is_answer else _ADVICE.get(contact.reason or "", _USUAL_ADVICE)
+        link = self._link(f"/contacts/{contact.contact_id}?run={self._run.number}")
+        return Section([(label, value) for label, value in facts if value], advice, link)
+
+    def _link(self, below: str = "") -> str:
+        return f"{self.console_url}#/campaigns/{self.ref.campaign_id}{below}"
+
+    def _envelope(self, event: str, at: float) -> dict[str, Any]:
+        return {
+            "event": event,
+            "campaign_id": self.campaign.campaign_id,
+            "campaign_name": self.campaign.settings.name,
+            "run_id": self._run.run_id,
+            "timestamp": iso(int(at)),
+            "timestamp_local": local_text(int(at), self.zone),
+            "timezone": self.zone,
+        }
+
+    def _campaign_facts(self, at: float) -> list[tuple[str, str]]:
+        return [
+            ("Campaign", self.campaign.settings.name),
+            ("Campaign id", self.campaign.campaign_id),
+            ("Run id", self._run.run_id),
+            ("Local time", local_text(int(at), self.zone)),
+        ]
