@@ -53,6 +53,8 @@ _STEPS = {
     Step("answered", talk=20): 8,
     Step("answered", talk=8, digits="2"): 1,
     Step("answered", talk=8, digits="9"): 1,
+    Step("answered", talk=8, digits="41"): 1,
+    Step("answered", talk=8, lost=("answer",)): 1,
     Step("no_answer", ring=15): 6,
     Step("busy"): 5,
     Step("voicemail", talk=6): 2,

@@ -28,6 +28,7 @@ class Streak(Part):
     epoch: int
     dials: dict[str, float] = {}  # When each contact was dialled.
     has_paused: bool = False
+    paused_in_vain: bool = False  # A dial that was already on its way then got through.
 
     def shares_cause_with(self, dial: RefusedDial) -> bool:
         return (self.connection_id, self.cause) == (dial.connection_id, dial.cause)
@@ -54,22 +55,30 @@ class RefusalStreaks(Part):
             streak.dials[dial.contact_id[:_MARK_LENGTH]] = dial.at
         return streak
 
-    def note_through(self, connection_id: str, at: float) -> None:
-        for streak in self.streaks:
-            if streak.connection_id == connection_id and not streak.has_paused and streak.dials:
+    def note_through(self, connection_id: str, epoch: int, at: float) -> None:
+        for streak in (it for it in self.streaks if it.connection_id == connection_id and it.dials):
+            if streak.has_paused:
+                streak.paused_in_vain |= streak.epoch == epoch and at > max(streak.dials.values())
+            else:
                 self.through_at[connection_id] = max(self.through_at.get(connection_id, 0), at)
                 streak.dials = {mark: dialled for mark, dialled in streak.dials.items() if dialled >= at}
 
     def mark_paused(self, dial: RefusedDial) -> None:
         self.add(dial).has_paused = True
 
-    def told(self, dial: RefusedDial) -> int:
+    def _told(self, dial: RefusedDial) -> int:
         """The longest streak of this cause that the operator has been told of, and has resumed after."""
         return max((len(it.dials) for it in self._paused_before(dial)), default=0)
 
     def pauses_at(self, dial: RefusedDial) -> int:
-        told = self.told(dial)
+        told = self._told(dial)
         return min(max(_PAUSES_AGAIN_AT, _GROWTH * told), _MOST_REMEMBERED) if told else PAUSES_AT
+
+    def forgiven(self, dial: RefusedDial) -> int:
+        """The longest streak that is taken for the numbers' own when the list runs out on it."""
+        if any(it.paused_in_vain for it in self._paused_before(dial)):
+            return self.pauses_at(dial)
+        return max(self._told(dial), 1)
 
     def _like(self, dial: RefusedDial) -> list[Streak]:
         return [it for it in self.streaks if it.shares_cause_with(dial)]

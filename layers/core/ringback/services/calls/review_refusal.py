@@ -131,7 +131,7 @@ class _Inquiry:
         for other in filter(None, map(refused_dial, outlook.open_attempts)):  # The stream may lag.
             self.refusals.add(other)
         rang_before = any(attempt.got_through for attempt in self.contact.attempts)
-        if self.length > max(self.refusals.told(self.dial), 1) and (
+        if self.length > self.refusals.forgiven(self.dial) and (
             self.length >= PAUSES_AT or rang_before or not self._connection_has_worked()
         ):
             return _Finding.THE_ACCOUNTS

@@ -25,7 +25,7 @@ def watch_connections(
             health.refusals.add(dial)
         for attempt in (contact.attempts[-1] for contact in changed if contact.attempts):
             if attempt.got_through:
-                health.refusals.note_through(attempt.connection_id, attempt.attempted_at)
+                health.refusals.note_through(attempt.connection_id, attempt.epoch, attempt.attempted_at)
 
     health = rt.store.change(health or Health(run=campaign.ref()), note_refusals)
     if campaign.status is CampaignStatus.RUNNING:
