@@ -8,10 +8,10 @@ from ringback.domain.calls.outcomes import WAITING, ContactStatus
 from ringback.domain.calls.telephony import MAX_CALL_SECONDS
 from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
 from ringback.domain.campaigns.event_list import (
-    event_contact_id,
     event_list_ref,
     event_settings,
     new_event_list,
+    put_in_shared_list,
 )
 from ringback.domain.campaigns.run import Contents
 from ringback.domain.campaigns.scheduled_event import ScheduledEvent, event_id_prefix
@@ -41,12 +41,11 @@ def schedule_event(
     """An event whose time has come goes out at once."""
     now, event_list = rt.now(), event_list_ref(creator.workspace, connection_id)
     settings = event_settings(connection_id, caller, agent_id)
-    campaign = new_campaign(rt, creator, settings, event_id_prefix(agent_id))
-    campaign.event = event = event.model_copy(update={"contact_id": event_contact_id(campaign.campaign_id)})
-    campaign.run.list_id = event_list.list_id
+    campaign = new_campaign(rt, creator, settings, event_id_prefix(agent_id), event=event)
+    ref = put_in_shared_list(campaign)
     contact = Contact(
-        run=campaign.ref(),
-        contact_id=event.contact_id,
+        run=ref.run,
+        contact_id=ref.contact_id,
         phone_number=recipient,
         variables=dict(variables),
         cohort_id="",
@@ -54,9 +53,7 @@ def schedule_event(
         arrival=campaign.campaign_id.removeprefix(event_id_prefix(agent_id)),
         due_at=event.scheduled_at,
     )
-    campaign.run.imported = Contents(
-        count=1, shards=event.contact_id[0], variables=list(contact.all_variables)
-    )
+    campaign.run.imported = Contents(count=1, shards=ref.contact_id[0], variables=list(contact.all_variables))
     start_new(rt, campaign)
     if rt.recent(Campaign.key_of(event_list)) is None:
         rt.store.insert(new_event_list(creator.workspace, connection_id, now))
@@ -74,7 +71,8 @@ def contact_ref_of(campaign: Campaign, event: ScheduledEvent) -> ContactRef:
 
 def delete_event(rt: Runtime, campaign: Campaign, event: ScheduledEvent, by: str) -> None:
     def delete(campaign: Campaign) -> None:
-        campaign.event = event.model_copy(update={"is_deleted": True})
+        purge_later(rt, campaign.ref(), after=2 * MAX_CALL_SECONDS)
+        campaign.event = (campaign.event or event).model_copy(update={"is_deleted": True})
         if campaign.status is not CampaignStatus.COMPLETED:
             campaign.stop(by, rt.now())
 
@@ -82,10 +80,9 @@ def delete_event(rt: Runtime, campaign: Campaign, event: ScheduledEvent, by: str
         if contact.status in WAITING:
             contact.end(ContactStatus.MANUAL_STOPPED)
 
-    purge_later(rt, campaign.ref(), after=2 * MAX_CALL_SECONDS)
-    rt.store.change(campaign, delete)
+    campaign = rt.store.change(campaign, delete) or campaign
     # A stop alone would let out a dial whose dialer has already looked.
-    rt.store.update(Contact.key_for(contact_ref_of(campaign, event)), cancel)
+    rt.store.update(Contact.key_for(contact_ref_of(campaign, campaign.event or event)), cancel)
     unlist_event(rt, campaign)
 
 

@@ -92,6 +92,8 @@ class Release:
         plan = booking.book(candidates, start, end, affordable)
         self.back_at = booking.back_at
         self._commit(plan, picker.day_ends_at)
+        if self.campaign.is_event_list and len(plan.slots) == len(candidates) < room:
+            self.pacer.cursor = 0  # The meter keeps events apart, so one made now need not wait behind these.
 
     def _commit(self, plan: Plan, closes: dict[str, float]) -> None:
         turn_id = self.rt.system.random_hex(16)

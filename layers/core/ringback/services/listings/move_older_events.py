@@ -1,0 +1,44 @@
+"""Moves the waiting events of stored format 1, each with a list and a pacer of its own, to shared lists."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from ringback.domain.basics.refs import ContactRef, RunRef
+from ringback.domain.calls.outcomes import ContactStatus
+from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
+from ringback.domain.campaigns.event_list import event_list_ref, new_event_list, put_in_shared_list
+from ringback.domain.cohorts.purge import Purge
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.people.pointer import pointers_to
+from ringback.services.basics.aws_ports import Conflict
+from ringback.services.basics.runtime import Runtime
+
+# Long enough for funds that were held for it to have come back.
+_PURGE_AFTER_SECONDS = 600
+
+
+def move_older_events(rt: Runtime, campaigns: Sequence[Campaign]) -> None:
+    """One that has been dialled, or changes meanwhile, stays where it is and goes on from there."""
+    events = [it for it in campaigns if it.event and it.status is CampaignStatus.RUNNING]
+    lists = {(it.workspace, it.settings.connections[0].connection_id) for it in events}
+    for workspace, connection_id in sorted(lists):
+        rt.store.insert(new_event_list(workspace, connection_id, rt.now()))
+    rt.system.parallel(lambda event: _move(rt, event.ref()), [it for it in events if not it.ref().is_shared])
+    for names in sorted(lists):
+        rt.store.update(Campaign.key_of(event_list_ref(*names)), lambda it: it.wake(rt.now()))
+
+
+def _move(rt: Runtime, own_list: RunRef) -> None:
+    campaign = rt.store.get(Campaign.key_of(own_list))
+    if not (campaign and campaign.event and campaign.status is CampaignStatus.RUNNING):
+        return
+    before = rt.store.get(Contact.key_for(ContactRef(own_list, campaign.event.contact_id)))
+    if before is None or before.status is not ContactStatus.PENDING or before.attempts:
+        return
+    after = before.fresh_copy(put_in_shared_list(campaign))
+    after.wait(before.due_at, before.reason)
+    before.end(ContactStatus.MANUAL_STOPPED)  # So that a dial that was released for it is void.
+    purge = Purge(run=own_list, due_at=rt.now() + _PURGE_AFTER_SECONDS)
+    pointers = pointers_to(after, rt.fingerprints(campaign.workspace))
+    with suppress(Conflict):
+        rt.store.insert_all([campaign, before, after, purge, *pointers])
