@@ -19,6 +19,16 @@ def test_events_to_one_number_at_one_moment_keep_their_own_agent_and_channel(eve
     assert heard == ["Hello Asha", "Hello Asha, 12 is due.", "Hello Asha."]
 
 
+def test_an_event_made_now_does_not_wait_behind_one_that_is_already_planned(events, world):
+    events.create(after=100)
+    world.run(91)
+    due_at = world.now + 1
+    events.create(OTHER, after=1)
+    world.run(20)
+    assert [call.to for call in world.carrier.ledger] == [OTHER, NUMBER]
+    assert world.carrier.ledger[0].at - due_at < 3
+
+
 def test_a_refusal_of_the_account_fails_its_event_and_no_later_one(events, world):
     world.carrier.script({NUMBER: ["no_funds"]})
     refused, later = events.create(**retries(3)), events.create(OTHER, after=200)

@@ -4,7 +4,7 @@ An event is a campaign with one contact, which says whom to ring, with which age
 stands in the shared list. The list has a campaign of its own, which users never see and which never ends.
 """
 
-from ringback.domain.basics.refs import SHARED_LIST, RunRef, digest
+from ringback.domain.basics.refs import SHARED_LIST, ContactRef, RunRef, digest
 from ringback.domain.campaigns.campaign import SYSTEM, Campaign
 from ringback.domain.campaigns.campaign_settings import CampaignSettings
 from ringback.domain.campaigns.run import Contents, Run
@@ -24,6 +24,18 @@ def event_contact_id(event_id: str) -> str:
     """A shard, a mark of the agent that the index alone can be searched for, and the rest."""
     rest = digest(event_id, length=20 - _MARK_LENGTH)
     return EVENT_SHARDS[int(rest[0], 16) % len(EVENT_SHARDS)] + _agent_mark(event_id) + rest[1:]
+
+
+def put_in_shared_list(campaign: Campaign) -> ContactRef:
+    """Gives where the event's contact is to be kept."""
+    contact_id, connection_id = (
+        event_contact_id(campaign.campaign_id),
+        campaign.settings.connections[0].connection_id,
+    )
+    campaign.event = campaign.event and campaign.event.model_copy(update={"contact_id": contact_id})
+    campaign.run.list_id = event_list_ref(campaign.workspace, connection_id).list_id
+    campaign.run.imported.shards, campaign.wake_by = contact_id[0], None
+    return ContactRef(campaign.ref(), contact_id)
 
 
 def may_be_of_agent(contact_id: str, event_id_prefix: str) -> bool:
