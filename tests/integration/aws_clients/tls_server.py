@@ -56,11 +56,14 @@ def aws_over_tls(folder, *, certified_for="127.0.0.1", before_reply=lambda: None
     class Server(ThreadingHTTPServer):
         request_queue_size = 64
 
+        def handle_error(self, *_):
+            """A client that refuses the certificate is no fault of the server's."""
+
     write_certificate(folder, certified_for)
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(folder / "server.pem")
     with Server(("127.0.0.1", 0), Handler) as server:
-        server.socket = context.wrap_socket(server.socket, server_side=True)
+        server.socket = context.wrap_socket(server.socket, server_side=True, do_handshake_on_connect=False)
         Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         environment = aws_environment(f"https://127.0.0.1:{server.server_port}")
         try:

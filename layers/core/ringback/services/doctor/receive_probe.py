@@ -80,7 +80,7 @@ def _needs(rt: Runtime, probe: Probe, leg: Leg) -> Iterator[tuple[str, Callable[
     yield "read several records at once", lambda: rt.store.get_many([probe.key])
     if leg in (Leg.PACE_QUEUE, Leg.REVIEW_QUEUE, Leg.JOB_QUEUE):
         yield "query the table's index", lambda: rt.store.count_lane(probe.key.partition, ("a", "z"))
-    if leg in (Leg.DIAL_QUEUE, Leg.DELIVERY_QUEUE):
+    if leg in (Leg.DIAL_QUEUE, Leg.REVIEW_QUEUE, Leg.DELIVERY_QUEUE, Leg.JOB_QUEUE):
         yield "read the signing secret", lambda: rt.secrets.read(rt.settings.signing_secret)
     if leg in (Leg.DIAL_QUEUE, Leg.REVIEW_QUEUE, Leg.HOOKS) and (name := probe.secret_name):
         yield "read a connection's credentials", lambda: rt.secrets.read(name)
