@@ -91,10 +91,9 @@ class Figures(Part):
     def contacts(self, run: Run) -> int:
         return run.contents.count + self["singles"]
 
-    def never_rung(self, run: Run) -> int:
-        """Of a run that met its end time, however far the pacer has got with ending those who waited."""
-        counted = sum(self[f"status.{status}"] for status in ContactStatus)
-        return self["unrung"] + max(self.contacts(run) - counted, 0)
+    def uncounted(self, run: Run) -> int:
+        """Contacts that are still pending, or whose changes have not come off the stream yet."""
+        return self.contacts(run) - sum(self[f"status.{status}"] for status in ContactStatus)
 
     def statuses(self, run: Run) -> dict[ContactStatus, int]:
         """Contacts by status. Once a run is over, those still waiting read as what they are becoming."""

@@ -4,8 +4,10 @@ from typing import ClassVar
 
 from ringback.domain.basics.records import Key, Record
 from ringback.domain.basics.refs import RunRef
-from ringback.domain.basics.times import DAY
+from ringback.domain.basics.times import DAY, MINUTE
 from ringback.domain.campaigns.notice import Notice
+
+_PATIENCE_SECONDS = 15 * MINUTE
 
 
 class ExpiryNotice(Record):
@@ -29,3 +31,6 @@ class ExpiryNotice(Record):
     @property
     def expires_at(self) -> float:
         return (self.notice.due_at or self.notice.raised_at) + 30 * DAY
+
+    def waits_for_figures(self, now: float) -> bool:
+        return now < self.notice.raised_at + _PATIENCE_SECONDS

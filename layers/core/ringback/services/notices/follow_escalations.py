@@ -13,9 +13,6 @@ from ringback.domain.notices.expiry_notice import ExpiryNotice
 from ringback.services.basics.runtime import Runtime
 from ringback.services.notices.work_escalations import file_escalations
 
-# For the figures to take in the last dials.
-_COUNTING_SECONDS = 30
-
 
 def follow_escalations(rt: Runtime, changes: Iterable[tuple[Record | None, Record]]) -> None:
     moved = []
@@ -40,4 +37,4 @@ def _raise_expiry_notice(rt: Runtime, campaign: Campaign) -> None:
     settings, now = campaign.settings.config.escalation, rt.now()
     if settings.on_expiry and (notice := Notice.to(settings, now)) and notice.pending:
         rt.store.insert(ExpiryNotice(run=campaign.ref(), notice=notice))
-        rt.send(SendExpiryNotice(run=campaign.ref()), not_before=now + _COUNTING_SECONDS)
+        rt.send(SendExpiryNotice(run=campaign.ref()))

@@ -1,29 +1,26 @@
 """What Ringback tells its users: an escalation, a pause, those never rung, and a finished attempt."""
 
 from functools import partial
-from ringback.domain.messages import SendExpiryNotice
-from ringback.domain.notices.expiry_notice import ExpiryNotice
-from ringback.domain.notices.outbox import WaitingEscalation, outboxes_of
-from ringback.services.figures.count_figures import read_figures
-from ringback.services.notices.deliver_notice import report_sends, writer_for
-from ringback.services.notices.send_in_turn import add_to_outbox
-from ringback.domain.basics.errors import NotFound, WrongState
-from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef, digest
+
+from ringback.domain.basics.refs import AttemptRef, digest
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.campaigns.notice import Medium, Notice, Send, SendStatus, media_of
+from ringback.domain.campaigns.notice import Notice, SendStatus
 from ringback.domain.contacts.contact import Contact
-from ringback.domain.messages import SendAttemptNotice, SendEscalation, SendPauseNotice
+from ringback.domain.messages import SendAttemptNotice, SendEscalation, SendExpiryNotice, SendPauseNotice
 from ringback.domain.notices.attempt_notice import AttemptNotice
 from ringback.domain.notices.attempt_payloads import attempt_payload
+from ringback.domain.notices.expiry_notice import ExpiryNotice
+from ringback.domain.notices.outbox import WaitingEscalation, outboxes_of
 from ringback.domain.notices.wording import Post, Wording, wording_of
-from ringback.services.basics.aws_ports import Metric
-from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.record_result import Call, agent_of, find_call
-from ringback.services.notices.deliver_notice import deliver_notice
+from ringback.services.figures.count_figures import read_figures
+from ringback.services.notices.deliver_notice import deliver_notice, report_sends, writer_for
+from ringback.services.notices.send_in_turn import add_to_outbox
 
 # With the pauses between them, about three quarters of an hour.
 _ATTEMPT_NOTICE_RETRIES = 9
+_FIGURES_POLL_SECONDS = 20
 
 
 def send_escalation(rt: Runtime, message: SendEscalation) -> None:
@@ -35,7 +32,9 @@ def send_escalation(rt: Runtime, message: SendEscalation) -> None:
     notice, was_accepted = contact.notice, contact.notice.accepted
     wording = wording_of(writer_for(rt, campaign, ref.run).escalation(contact, notice), campaign)
     rows = {
-        medium: WaitingEscalation(outbox=outbox, contact=ref, raised_at=notice.raised_at, due_at=notice.raised_at + wait)
+        medium: WaitingEscalation(
+            outbox=outbox, contact=ref, raised_at=notice.raised_at, due_at=notice.raised_at + wait
+        )
         for medium, (outbox, wait) in outboxes_of(campaign, ref.run.list_id).items()
     }
     outboxes = {medium: partial(add_to_outbox, rt, row) for medium, row in rows.items()}
@@ -54,11 +53,21 @@ def send_pause_notice(rt: Runtime, message: SendPauseNotice) -> None:
 
 
 def send_expiry_notice(rt: Runtime, message: SendExpiryNotice) -> None:
-    record, campaign = rt.store.get(ExpiryNotice.key_for(message.run)), rt.store.get(Campaign.key_of(message.run))
+    record, campaign = (
+        rt.store.get(ExpiryNotice.key_for(message.run)),
+        rt.store.get(Campaign.key_of(message.run)),
+    )
     if not (record and record.notice.pending):
         return
-    run = campaign and campaign.run_of(message.run)
-    if campaign and run and (count := read_figures(rt, campaign, run).never_rung(run)):
+    count = 0
+    if campaign and (run := campaign.run_of(message.run)):
+        figures = read_figures(rt, campaign, run)
+        # The pacer is still ending those who waited, or a dial may yet be taken back.
+        if (figures.uncounted(run) or figures["status.dialling"]) and record.waits_for_figures(rt.now()):
+            rt.send(message, not_before=rt.now() + _FIGURES_POLL_SECONDS)
+            return
+        count = figures["unrung"] + max(figures.uncounted(run), 0)
+    if campaign and count:
         content = writer_for(rt, campaign, message.run).never_rung(count, record.notice.raised_at)
         tried = deliver_notice(rt, record, campaign.workspace, wording_of(content, campaign), message)
         report_sends(rt, "expiry notice", message.run, tried, "EscalationFailures")
@@ -95,5 +104,3 @@ def _attempt_post(rt: Runtime, call: Call, ref: AttemptRef) -> Post | None:
     payload = attempt_payload(contact, attempt, attempt.outcome, campaign)
     webhook_id = f"att_{digest(ref.attempt_id, length=32)}"
     return Post(url, webhook_id, payload, _ATTEMPT_NOTICE_RETRIES, retries_any_status=False)
-
-
