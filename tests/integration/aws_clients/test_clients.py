@@ -3,7 +3,6 @@
 import ssl
 from contextlib import ExitStack
 from email.header import decode_header, make_header
-from types import SimpleNamespace
 
 import pytest
 
@@ -12,6 +11,7 @@ from ringback.adapters.dynamo_table import DynamoTable
 from ringback.adapters.mail import SesMail
 from ringback.adapters.secrets import ManagedSecrets
 from ringback.adapters.system import RealSystem
+from ringback.domain.notices.wording import Email
 from ringback.services.basics.aws_ports import RowKey, Unavailable
 from tests.integration.aws_clients.tls_server import aws_over_tls
 
@@ -58,7 +58,7 @@ def test_a_subject_goes_as_ascii_and_reads_back_whole(aws):
     bodies, mail = aws(), SesMail("from@example.com")
     subjects = ["Plain", "Not reached — Åsa " + "नमस्ते " * 20, "=?utf-8?q?as_typed?="]
     for subject in subjects:
-        mail.send(SimpleNamespace(to="to@example.com", subject=subject, html="h", text="t"))
+        mail.send(Email(to="to@example.com", subject=subject, html="h", text="t"))
     sent = [body["Content"]["Simple"]["Subject"]["Data"] for body in bodies]
     assert all(it.isascii() and it.isprintable() for it in sent)
     assert [str(make_header(decode_header(it))) for it in sent] == subjects
