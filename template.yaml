@@ -130,6 +130,7 @@ Globals:
         DEFAULT_TIMEZONE: !Ref DefaultTimezone
         ORG_ID: !Ref OrgId
         WORKSPACE_ID: !Ref WorkspaceId
+        ACCOUNT_SIZE: !Ref AccountSize
         OIDC_ISSUER: !Ref OidcIssuer
         OIDC_AUDIENCE: !Ref OidcAudience
         OIDC_GROUPS_CLAIM: !Ref OidcGroupsClaim

@@ -1,9 +1,12 @@
 """Pages of campaigns and events are right, and do not read the history behind them."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
+from ringback.domain.basics.times import parse_moment
+from ringback.services.basics.aws_ports import RowKey
 from tests.simulation.desk import numbers
 from tests.simulation.event_trials import EVENTS, SARVAM, rows_read_for_pages, schedule
 from tests.stored_formats.snapshot import FOLDER, restore
@@ -78,3 +81,35 @@ def test_an_event_that_the_release_stored_goes_out_once_after_it_has_been_listed
         "Your appointment is tomorrow."
     ]
     assert world.api("GET", EVENTS).json["data"][0]["status"] == "completed"
+
+
+def copy_the_released_event(world, copies):
+    """Each with the campaign, contact and pacer that the release gave it."""
+    rows = list(world.table.rows.values())
+    (event,) = [it for row in rows if row.kind == "campaign" and (it := json.loads(row.body))["event"]]
+    names = event["campaign_id"], event["runs"][0]["list_id"]
+    for copy in range(copies):
+
+        def renamed(text, copy=copy):
+            for name in names:
+                text = text.replace(name, f"{name[:-3]}{copy:03x}")
+            return text
+
+        for row in (row for row in rows if names[0] in row.body):
+            world.table.restore(replace(row, key=RowKey(*map(renamed, row.key)), body=renamed(row.body)))
+
+
+@pytest.mark.slow
+def test_events_that_the_release_stored_come_to_share_a_pacer_and_go_out_once_on_time():
+    world = restore(RELEASED)
+    copy_the_released_event(world, 60)
+    due_at = parse_moment(world.api("GET", EVENTS).json["data"][0]["scheduled_at_fixed_datetime"])
+    world.run(due_at - 60 - world.now)
+    world.lambdas.invocations.clear()
+    world.run(120)
+
+    texts = world.carrier.calls_to(numbers(1, 80)[0])
+    assert len({text.attempt_id for text in texts}) == len(texts) == 61
+    assert all(0 <= text.at - due_at < 10 for text in texts)
+    assert world.lambdas.invocations["pacer"] < 60
+    assert {it["status"] for it in world.api("GET", f"{EVENTS}?page[size]=100").json["data"]} == {"completed"}

@@ -26,6 +26,7 @@ from ringback.services.pacing.end_run import drain, finish, wind_up
 from ringback.services.pacing.pause_itself import pause_itself
 from ringback.services.pacing.release_dials import Release
 from ringback.services.pacing.wake_pacer import wake_pacer
+from ringback.services.pacing.warm_hooks import warm_hooks
 
 _POLL_SECONDS, _SLOTS_POLL_SECONDS = 2, 1
 # While it only waits for calls to end, the stream tells it when one does; this is in case the stream lags.
@@ -58,6 +59,7 @@ def pace_run(rt: Runtime, tick: Tick) -> None:
 
     _learn_lateness(rt, pacer, tick, began_at)
     pacer.begin_turn(campaign, run.contents.shards, rt.now())
+    is_after_a_lull = not pacer.released and pacer.dials.lateness.is_stale(began_at)
     head_start = _HEAD_START_SECONDS if pacer.released else _COLD_HEAD_START_SECONDS
     head_start += pacer.dials.lateness.usual + scrub_seconds(campaign)
     turn = _Turn(rt, campaign, run, pacer, Backlog(rt, ref, pacer.shards), found)
@@ -76,6 +78,8 @@ def pace_run(rt: Runtime, tick: Tick) -> None:
     finally:
         if wake_at is not None:
             wake_pacer(rt, ref, pacer.turn, wake_at)
+    if sends and is_after_a_lull:
+        warm_hooks(rt)
 
 
 def _learn_lateness(rt: Runtime, pacer: PacerState, tick: Tick, now: float) -> None:

@@ -20,6 +20,7 @@ from ringback.services.basics.aws_ports import MAX_BATCH_KEYS, Conflict
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import batches
 from ringback.services.figures.count_figures import recount_later
+from ringback.services.listings.move_older_events import move_older_events
 
 _JOB_SECONDS = 200
 _PAGE_CAMPAIGNS, _PAGE_CONTACTS = 100, 1000
@@ -94,6 +95,7 @@ def _list_campaigns(rt: Runtime, migration: Migration) -> None:
     campaigns, migration.campaign_cursor = rt.store.page(
         Campaign, migration.partitions[0], prefix, after=after, limit=_PAGE_CAMPAIGNS
     )
+    move_older_events(rt, campaigns)
     migration.lists = [it for campaign in campaigns for it in older_lists(campaign)]
     if migration.campaign_cursor is None:
         migration.partitions.pop(0)
