@@ -137,3 +137,26 @@ def test_a_correction_is_counted_once(world, gappy):
     for _ in range(2):
         keep_census.count_changed(world.rt, before, before.model_copy(update={"variables": {"amount": "1"}}))
     assert found(gappy.do("preview")) == [("blank_variable", 11, list(range(10, 55, 5)))]
+
+
+@pytest.mark.slow
+def test_a_preview_of_half_a_million_is_exact_and_asks_no_more_of_aws_than_one_of_sixty(world, gappy):
+    """Only the census is made that large. `benchmarks/long_list.py` imports such a list whole."""
+
+    def preview():
+        before = sum(world.weather.requests.values())
+        return gappy.do("preview"), sum(world.weather.requests.values()) - before
+
+    _, requests = preview()
+    store, run = world.rt.store, list_of(gappy)
+    census, contact = store.get(Census.key_for(run)), list_contacts(world.rt, run, limit=1).items[0]
+    for row in range(62, 500_002):
+        contact.row, contact.variables = row, {"amount": "5" if row % 5 else ""}
+        census.add(contact)
+    census.listed = 500_000
+    store.save(census)
+    store.update(Campaign.key_of(run), lambda it: setattr(it.run.imported, "count", 500_000))
+
+    reply, requests_now = preview()
+    assert (found(reply), reply["is_exact"]) == ([("blank_variable", 100_000, EVERY_FIFTH[0][2])], True)
+    assert 0 < requests_now <= requests
