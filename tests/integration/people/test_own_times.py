@@ -168,3 +168,16 @@ def test_the_forecast_knows_who_will_run_out_of_time(world, desk):
     assert forecast["expected_expired"] > 0
     assert forecast["expected_escalations"] == pytest.approx(100 - forecast["expected_reached"], abs=1)
     assert "own_times_run_out" in [warning["code"] for warning in forecast["warnings"]]
+
+
+def test_a_restart_skips_those_whose_time_has_passed(world, desk):
+    campaign = open_campaign(desk)
+    add(campaign, A, call_until=world.now + HOUR)
+    add(campaign, B, call_until=world.now + 3 * HOUR)
+    world.run(2 * HOUR)
+    campaign.do("stop")
+    campaign.do("restart", scope="all")
+    assert (
+        [it["phone_number"] for it in everyone(campaign)],
+        campaign.get("/cohorts")["items"][0]["skipped"],
+    ) == ([B], 1)

@@ -218,6 +218,7 @@ def test_an_import_that_is_replayed_rings_no_one_again_twice(world, desk):
 @pytest.mark.slow
 def test_a_contact_rung_every_day_for_three_years_stays_small_and_readable():
     world = World(sweeper=False)
+    world.carrier.script({A: [Step("answered", ring=0.5, talk=0.5)]})
     campaign = open_campaign(Desk(world), ladder=[], webhook=None)
     for _ in range(3 * 365):
         contact = add(campaign, A, external_id="patient-7", on_duplicate="ring_again")
@@ -233,3 +234,18 @@ def test_a_contact_rung_every_day_for_three_years_stays_small_and_readable():
     assert campaign.get()["stats"] == counted
     first_id = world.carrier.ledger[0].attempt_id
     assert campaign.desk.call("GET", f"call-config?attempt_id={first_id}")["external_id"] == "patient-7"
+
+
+def test_the_preview_counts_the_blanks_of_those_added_and_corrected(world, desk):
+    def blanks():
+        world.run(5)
+        return [it["count"] for it in campaign.do("preview")["warnings"] if "amount" in it["message"]]
+
+    campaign = desk.draft([A])
+    contact = add(campaign, B, variables={"amount": ""})
+    add(campaign, C, variables={"amount": ""})
+    assert blanks() == [2]
+    correct(campaign, contact, variables={"amount": "3"})
+    assert blanks() == [1]
+    add(campaign, C, on_duplicate="update")
+    assert blanks() == []

@@ -57,3 +57,18 @@ def test_no_contact_exits_2_with_the_cause(check, text, cause):
     result = check(text, "--json")
     assert result.exit_code == 2
     assert cause in result.stderr
+
+
+def test_a_config_gives_each_contact_its_id_and_its_time(check, tmp_path):
+    config = tmp_path / "campaign.json"
+    contacts = {"id_column": "Visit", "time_column": "When"}
+    config.write_text(json.dumps({"contacts": contacts, "time_window": {"timezone": "America/Denver"}}))
+    rows = f"phone,Visit,When\n{ZOE},a,1/14/2027 2:30 PM\n{ZOE},b,1/2/2027 9:00\n{ZOE},b,1/3/2027 9:00\n"
+
+    report = json.loads(check(rows, "--config", str(config), "--json").stdout)
+
+    assert [(it["external_id"], it["call_until"]) for it in report["contacts"]] == [
+        ("a", "2027-01-14T21:30:00Z"),
+        ("b", "2027-01-02T16:00:00Z"),
+    ]
+    assert report["rejected"] == [{"row": 4, "reason": "The id b is a duplicate of row 3."}]

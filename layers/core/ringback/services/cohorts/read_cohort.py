@@ -81,8 +81,15 @@ def read_copy(rt: Runtime, cohort: Cohort, copy: ListCopy) -> Iterator[Chunk]:
             for it in originals
             if copy.scope == "all" or not (it.picked_up or it.cancellation)
         }
+        # Copied, they would all expire at the start, and be escalated for what is over.
+        late = {ref: it for ref, it in wanted.items() if it.call_until and it.call_until <= cohort.created_at}
         yield Chunk(
-            contacts=[(it.fresh_copy(ref), [it.phone_number]) for ref, it in wanted.items()],
+            contacts=[
+                (it.fresh_copy(ref), [it.phone_number]) for ref, it in wanted.items() if ref not in late
+            ],
+            rejected=[
+                RejectedRow(it.row, "Its call_until has passed.", [it.phone_number]) for it in late.values()
+            ],
             cursor=cursor,
             progress=int(cursor[:4], 16) / 0x10000 if cursor else 1,
             header=["phone_number"],
