@@ -13,6 +13,7 @@ BENCHMARKS = (
     "listings",
     "cost",
     "growth",
+    "people",
     "long_list",
     "cold_import",
     "cold_start",

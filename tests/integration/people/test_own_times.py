@@ -181,3 +181,13 @@ def test_a_restart_skips_those_whose_time_has_passed(world, desk):
         [it["phone_number"] for it in everyone(campaign)],
         campaign.get("/cohorts")["items"][0]["skipped"],
     ) == ([B], 1)
+
+
+def test_hours_that_periods_would_override_cannot_be_changed_unawares(world, desk):
+    campaign = desk.draft([], time_window={"periods": [{"start": "09:00", "end": "20:00"}]})
+    narrowed = {"config": {"time_window": {"end": "17:00"}}}
+    assert world.api("PATCH", f"/api/v1/{campaign.path}", json=narrowed).status == 400
+    assert (
+        campaign.edit(time_window={"end": "17:00", "periods": None})["config"]["time_window"]["end"]
+        == "17:00"
+    )

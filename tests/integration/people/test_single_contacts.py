@@ -249,3 +249,15 @@ def test_the_preview_counts_the_blanks_of_those_added_and_corrected(world, desk)
     assert blanks() == [1]
     add(campaign, C, on_duplicate="update")
     assert blanks() == []
+
+
+def test_a_contact_is_rung_even_if_the_message_that_wakes_its_pacer_is_lost(world, desk):
+    campaign = open_campaign(desk)
+    world.run(300)
+    deliver, world.queues.intercept = world.queues.intercept, lambda *_: []
+    add(campaign, A)
+    world.run(20)
+    assert world.carrier.ledger == []
+    world.queues.intercept = deliver
+    world.run(120)
+    assert len(world.carrier.ledger) == 1

@@ -109,8 +109,11 @@ def _came_forward(old: Contact | None, new: Contact) -> bool:
 
 def _tell_of_new_work(rt: Runtime, ref: RunRef, pacer: PacerState | None) -> None:
     # With dials still to go, a turn that is under way now cannot be its last.
-    if not (pacer and max(pacer.released.values(), default=0) > rt.now() + 1):
-        rt.send(Tick(run=ref))
+    if pacer and max(pacer.released.values(), default=0) > rt.now() + 1:
+        return
+    if pacer:
+        rt.store.change(pacer, lambda pacer: pacer.expect_a_turn(rt.now()))
+    rt.send(Tick(run=ref))
 
 
 def _left_its_lane(old: Contact, new: Contact) -> bool:

@@ -136,7 +136,17 @@ class CampaignSettings(Input):
         changes = given.model_dump(by_alias=True, exclude_unset=True)
         current = self.model_dump(by_alias=True)
         _make_way_for_retry_shape(self.config, current["config"], changes.get("config", {}))
-        return parse(CampaignSettings, merged(current, changes))
+        settings = parse(CampaignSettings, merged(current, changes))
+        _check_window_change(self.config.time_window, settings.config.time_window)
+        return settings
+
+
+def _check_window_change(before: TimeWindow, after: TimeWindow) -> None:
+    """Someone who narrows the hours must not be left to think that they have."""
+    is_moved = (before.start, before.end, before.days) != (after.start, after.end, after.days)
+    if is_moved and after.periods and after.periods == before.periods:
+        message = "are in force in place of start, end and days. Change them, or set them to null"
+        raise Invalid.field("config.time_window.periods", message)
 
 
 def _check_one_retry_shape(config: CampaignConfig) -> None:

@@ -70,6 +70,11 @@ class PacerState(Record):
         """For calls to end, or for a contact to come due."""
         return not self.released and self.wake_at is not None
 
+    def expect_a_turn(self, now: float) -> None:
+        """So that the sweeper wakes it, should the tick that is on its way be lost."""
+        if self.wake_at is None or self.wake_at > now + STALL_SECONDS:
+            self.wake_at = now
+
     def is_stalled(self, now: float) -> bool:
         return self.wake_at is not None and self.wake_at + STALL_SECONDS <= now
 
