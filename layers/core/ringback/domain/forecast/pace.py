@@ -7,12 +7,10 @@ from typing import Literal, Self
 
 from ringback.domain.campaigns.campaign_settings import CampaignSettings
 from ringback.domain.forecast.odds import Odds
-from ringback.domain.pacing.dial_plan import SOONEST
 
-# Besides its call, a slot is taken `SOONEST` ahead of the dial, and stays counted as released a second after.
-_SLOT_OVERHEAD_SECONDS = SOONEST + 1
-# These three are fitted to simulated runs with limits from 1 to 100.
-_WAIT_FOR_TURN_SECONDS = 2  # The longest that a freed slot waits, on average, for a busy pacer.
+# These are fitted to simulated runs.
+_SLOT_OVERHEAD_SECONDS = 0.6  # From a call's end to the dial that takes its slot, if the pacer is idle.
+_WAIT_FOR_TURN_SECONDS = 0.6  # The longest that a freed slot waits, on average, for a busy pacer.
 _HEAD_START_ROUNDS = 0.5  # What it is worth that all the slots are free at first.
 _EVENNESS = 2.5  # How sharply the limit takes over from the rate.
 
