@@ -6,7 +6,7 @@ from ringback.domain.calls.attempt import Attempt
 from ringback.services.calls import place_dial
 from ringback_cli.simulator.scripts import VERDICT_ORDERS
 from tests.simulation.carrier import Step
-from tests.simulation.desk import numbers
+from tests.simulation.desk import CALLER, numbers
 
 (PERSON,) = numbers(1)
 LADDER = {"intervals_minutes": [1]}
@@ -87,6 +87,26 @@ def test_the_carriers_word_that_the_users_own_markup_failed_is_believed(desk, wi
 def test_the_http_carrier_is_given_the_words_with_the_dial(ring, wire):
     assert outcomes(ring("http", "answered")) == ["answered"]
     assert wire.calls()[0]["said"] == WORDS
+
+
+def test_a_scheduled_events_dead_call_is_tried_again(world, desk):
+    world.carrier.script({PERSON: [Step("answered", talk=9, lost=("answer",)), Step("answered", talk=9)]})
+    event = {
+        "telnyx_conversation_channel": "phone_call",
+        "telnyx_agent_target": CALLER,
+        "telnyx_end_user_target": PERSON,
+        "scheduled_at_fixed_datetime": "2027-01-11T10:01:00Z",
+        "dynamic_variables": {"name": "Asha", "amount": "1"},
+        "max_retries_client_errors": 1,
+        "retry_interval_secs": 60,
+    }
+    path = "/v2/ai/assistants/reminder/scheduled_events"
+    created = world.api("POST", path, json=event).json
+
+    world.run(240)
+
+    attempts = world.api("GET", f"{path}/{created['scheduled_event_id']}").json["call_attempts"]
+    assert [attempt["call_status"] for attempt in attempts] == ["failed", "completed"]
 
 
 def test_a_call_that_was_live_at_the_upgrade_is_not_taken_for_a_dead_one(world, desk, monkeypatch):
