@@ -144,8 +144,9 @@ def test_logs_are_keyed_by_ids_and_hold_no_number_or_secret(world, desk, caplog)
 
 
 def test_a_signing_secret_that_cannot_be_read_holds_up_only_the_webhook(world, desk):
+    campaign = escalate(desk, seconds=0)  # The upload needs the secret too, for its contacts' ids.
     secret = world.secrets.values.pop(world.settings.signing_secret)
-    campaign = escalate(desk)
+    world.run(60)
     assert channels(campaign) == ("sent", "pending", 1)
 
     world.secrets.values[world.settings.signing_secret] = secret

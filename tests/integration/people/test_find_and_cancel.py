@@ -132,9 +132,9 @@ def test_all_that_the_release_stored_is_found_before_during_and_after_the_migrat
     for seconds in (0, 400, 3 * HOUR):
         stack.world.run(seconds)
         for campaign_id, contact_id, number in held:
-            assert (campaign_id, contact_id) in {
-                (it["campaign_id"], it["contact_id"]) for it in find(stack, number)
-            }
+            found = [it["contact_id"] for it in find(stack, number) if it["campaign_id"] == campaign_id]
+            # An event that waits is moved to a shared list, under a new contact id.
+            assert len(found) == 1 if campaign_id.startswith("evt_") else contact_id in found
     assert len(held) > 5
     assert [it["check_at"] for it in stack.stored("migration")] == [None]
 

@@ -191,3 +191,10 @@ def test_hours_that_periods_would_override_cannot_be_changed_unawares(world, des
         campaign.edit(time_window={"end": "17:00", "periods": None})["config"]["time_window"]["end"]
         == "17:00"
     )
+
+
+@pytest.mark.parametrize("on_expiry", [False, True])
+def test_the_forecast_counts_those_whom_end_at_will_escalate(world, desk, on_expiry):
+    config = {"retry": {"intervals_minutes": [300]}, "escalation": ESCALATION | {"on_expiry": on_expiry}}
+    forecast = desk.draft(numbers(100), {"end_at": iso(world.now + HOUR)}, **config).do("forecast")
+    assert forecast["expected_escalations"] == (45 if on_expiry else 0)

@@ -97,8 +97,10 @@ def _night_calls(settings: CampaignSettings, parties: Sequence[Party], run: Proj
     remedy = "Narrow time_window."
     if not window.recipient_local:
         remedy = "Set time_window.timezone to theirs, or recipient_local to true, and keep to daytime hours."
+    periods = dict.fromkeys(f"{it.start} to {it.end}" for it in window.periods or ())
+    hours = " and ".join(periods) or f"{window.start} to {window.end}"
     return (
-        f"The window ({window.start} to {window.end}, {'local' if window.recipient_local else window.zone}) "
+        f"The window ({hours}, {'local' if window.recipient_local else window.zone}) "
         f"lets {_people(people)} be rung between {NIGHT_BEGINS}:00 and {NIGHT_ENDS:02}:00 their time. "
         f"{remedy}"
     )

@@ -42,6 +42,7 @@ class Projection:
     expired_unreached: float = 0
     never_rung: float = 0  # Those who fail because no hour suits them.
     unfinished: float = 0
+    left_unreached: float = 0  # Those of the unfinished who were rung, and never picked up.
     undialled: float = 0  # Those of the unfinished who were never rung.
     held_by_caps: bool = False
 
@@ -88,6 +89,7 @@ class _Walk:
         result, left = self._result, [party for _, _, party in self._retries + self._firsts]
         result.unfinished = remaining = sum(party.people for party in left)
         result.undialled = sum(party.people for party in left if party.kind is AttemptKind.FIRST)
+        result.left_unreached = sum(party.unreached for party in left if party.kind is not AttemptKind.FIRST)
         cut_off_at, ending = self._cut_off()
         result.deadline = None if ending == "beyond_forecast" else cut_off_at
         if remaining >= NOBODY:

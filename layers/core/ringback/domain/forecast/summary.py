@@ -91,6 +91,9 @@ def forecast(
         escalations=figures["escalated"],
     )
     dials, media = sum(run.dials.values()), media_of(config.escalation)
+    escalations = run.failed + run.expired_unreached
+    if config.escalation.on_expiry and run.ending == "end_time_reached":
+        escalations += run.left_unreached
     seconds = open_seconds(parties, run.starts_at, run.deadline or run.stops_at, whole=run.deadline is None)
     return Forecast(
         contacts=figures.contacts(campaign.run),
@@ -100,7 +103,7 @@ def forecast(
         open_seconds=round(seconds),
         expected_reached=so_far.reached + round(sum(run.reached.values())),
         expected_failed=so_far.failed + round(run.failed),
-        expected_escalations=so_far.escalations + (round(run.failed + run.expired_unreached) if media else 0),
+        expected_escalations=so_far.escalations + (round(escalations) if media else 0),
         expected_expired=round(run.expired),
         expected_unfinished=round(run.unfinished),
         so_far=so_far,
@@ -115,7 +118,7 @@ def forecast(
             assumptions,
             dials=dials,
             minutes=dials * odds.billed_minutes,
-            emails=run.failed + run.expired_unreached if "email" in media else 0,
+            emails=escalations if "email" in media else 0,
         ),
         assumptions=assumptions,
         warnings=[
