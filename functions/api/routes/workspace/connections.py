@@ -8,7 +8,7 @@ from pydantic import Field
 from ringback.adapters.carrier_checks.inquiry import inspect_connection
 from ringback.domain.basics.findings import Finding
 from ringback.domain.basics.times import Moment
-from ringback.domain.connections.connection import Connection, LastCheck
+from ringback.domain.connections.connection import Connection, Inbound, LastCheck
 from ringback.domain.connections.connection_settings import ConnectionChange, NewConnection
 from ringback.services.basics import links
 from ringback.services.connections import manage_connections
@@ -40,6 +40,8 @@ class ConnectionReply(Reply):
     max_calls_per_second: float
     base_url: str | None
     inbound_sms_url: str = Field(description="Give the carrier this for incoming texts, so STOP is heard.")
+    inbound_voice_url: str = Field(description="Give the carrier this for incoming calls.")
+    inbound: Inbound | None = Field(description="What becomes of calls and texts that come in.")
     last_check: ConnectionCheck | None = Field(description="Null if none was made since the last change.")
     created_at: Moment
     updated_at: Moment
@@ -50,7 +52,11 @@ class ConnectionReply(Reply):
             connection, last_check=connection.last_check and ConnectionCheck.of(connection.last_check)
         )
         retries = request.rt.carriers.traits(connection.carrier).inbound_retries
-        return cls(**fields, inbound_sms_url=links.inbound_sms_url(request.rt.settings, connection) + retries)
+        return cls(
+            **fields,
+            inbound_sms_url=links.inbound_sms_url(request.rt.settings, connection) + retries,
+            inbound_voice_url=links.inbound_voice_url(request.rt.settings, connection),
+        )
 
 
 class CarrierReply(Reply):

@@ -6,16 +6,30 @@ from pydantic import Field
 
 from ringback.domain.agents.placeholders import variables_in
 from ringback.domain.basics.errors import Invalid
-from ringback.domain.basics.inputs import Input, Label, Url, form, normalised
+from ringback.domain.basics.inputs import E164, Input, Label, Url, form, normalised
 from ringback.domain.basics.records import Key, Record
 
 CALLBACK = "callback"
 OPT_OUT = "opt_out"
+TRANSFER = "transfer"
+TRANSFERRED = "transferred"
+TRANSFER_FAILED = "transfer_failed"
 # The reply to a request for a callback that the campaign will not make.
 NO_CALLBACK = "callback_not_granted"
 
 Spoken = Annotated[str, Field(min_length=1, max_length=3000)]
 Digit = Annotated[str, form(r"^[0-9*]$", "a digit or *")]  # Carriers take # as the end of input.
+
+
+class Transfer(Input):
+    to: E164 = Field(description="The number that is rung. It cannot be premium-rate.")
+    whisper: Spoken | None = Field(
+        default=None, description="What whoever answers is told, before they press 1 to take the call."
+    )
+    ring_seconds: int = Field(default=25, ge=5, le=120, description="How long `to` is rung.")
+    unavailable_message: Spoken | None = Field(
+        default=None, description="What the person hears if no one takes the call."
+    )
 
 
 class AgentSettings(Input):
@@ -33,7 +47,12 @@ class AgentSettings(Input):
         default=None,
         description="What is said after a key, by its disposition. English agents have defaults.",
     )
+    transfer: Transfer | None = Field(default=None, description="Where the key for `transfer` leads.")
+    text_replies: Annotated[dict[Label, Label], Field(max_length=50)] | None = Field(
+        default=None, description="The disposition that each reply by text gives."
+    )
     url: Url | None = None
+    stream_url: Url | None = Field(default=None, description="The `wss://` address of your own bot.")
     telnyx_assistant_id: Label | None = None
     reports_results: bool = False
     allow_callbacks: bool = True
@@ -49,6 +68,9 @@ class AgentSettings(Input):
         """Everything that it may say, by the field that holds it. Placeholders are filled in each."""
         fields = {"say": self.say, "voicemail_message": self.voicemail_message}
         fields |= {f"replies.{disposition}": words for disposition, words in (self.replies or {}).items()}
+        if self.transfer:
+            fields["transfer.whisper"] = self.transfer.whisper
+            fields["transfer.unavailable_message"] = self.transfer.unavailable_message
         return {field: words for field, words in fields.items() if words}
 
     @property
@@ -56,21 +78,26 @@ class AgentSettings(Input):
         """The contact variables that its words need."""
         return variables_in(self.spoken.values())
 
+    def transfers_on(self, disposition: str) -> bool:
+        """Without `transfer`, the word is a disposition like any other."""
+        return self.transfer is not None and normalised(disposition) == TRANSFER
+
     def check(self) -> None:
-        kinds = ("say" if self.say else "play", "url", "telnyx_assistant_id")
+        kinds = ("say" if self.say else "play", "url", "stream_url", "telnyx_assistant_id")
         given = [name for name in kinds if getattr(self, name)]
         if len(given) != 1:
             field = given[-1] if given else "say"
-            raise Invalid.field(
-                field, "an agent has exactly one of say (or play), url and telnyx_assistant_id"
-            )
-        for name in ("language", "voice", "voicemail_message", "keys", "replies"):
+            others = f"{', '.join(kinds[1:-1])} and {kinds[-1]}"
+            raise Invalid.field(field, f"an agent has exactly one of say (or play), {others}")
+        for name in ("language", "voice", "voicemail_message", "keys", "replies", "transfer"):
             if getattr(self, name) and not self.speaks:
                 raise Invalid.field(name, "goes only with say or play")
         known = {CALLBACK, NO_CALLBACK, OPT_OUT, *map(normalised, (self.keys or {}).values())}
         for disposition in self.replies or {}:
             if normalised(disposition) not in known:
                 raise Invalid.field(f"replies.{disposition}", "is not the disposition of any of the keys")
+        if self.transfer and TRANSFER not in known:
+            raise Invalid.field("transfer", 'needs a key that leads to it, such as "keys": {"0": "transfer"}')
 
 
 class Agent(Record):

@@ -47,6 +47,10 @@ class AgentAndConnections:
         ):
             why = _why_lacking(contents, lacking) if event else contents.why_lacking(lacking)
             return f"The agent {settings.agent_id} says {why}"
+        if (text := settings.config.follow_up_text) and (
+            lacking := contents.lacks(placeholders_in([text.text]), has_columns=True)
+        ):
+            return f"The follow_up_text says {contents.why_lacking(lacking)}"
         for name, connection in sorted(self.connections.items()):
             if self.agent.settings.telnyx_assistant_id and not self.runs_assistants(connection.carrier):
                 return f"A Telnyx assistant cannot take calls on the connection {name}."

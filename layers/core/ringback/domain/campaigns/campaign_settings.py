@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
+from ringback.domain.agents.agent import AgentSettings
 from ringback.domain.basics.errors import Invalid
 from ringback.domain.basics.inputs import E164, Id, Input, Minutes, SmallObject, Url, form, merged, parse
 from ringback.domain.basics.times import Moment
@@ -38,6 +39,13 @@ class VoicemailRules(Input):
     counts_as_reached: bool = Field(default=False, description="A message that was left ends the ladder.")
 
 
+class FollowUpText(Input):
+    text: str = Field(min_length=1, max_length=1000, description="It may hold placeholders.")
+    after_attempt: Annotated[int, Field(ge=1, le=100)] | Literal["last"] = Field(
+        default=1, description="The attempt that must miss them, by its number, or `last`."
+    )
+
+
 class AttemptWebhook(Input):
     url: Url | None = None
     metadata: SmallObject | None = None
@@ -65,6 +73,13 @@ class CampaignConfig(Input):
     contacts: ContactColumns = Field(default_factory=ContactColumns)
     machine_detection: bool = True
     voicemail: VoicemailRules = Field(default_factory=VoicemailRules)
+    return_calls: bool = Field(
+        default=False,
+        description="Someone whom it rang in the last 7 days, and who rings back, gets the agent.",
+    )
+    follow_up_text: FollowUpText | None = Field(
+        default=None, description="One text to someone who was missed."
+    )
     time_window: TimeWindow = Field(default_factory=TimeWindow)
     retry: Retry | None = None
     redial_rules: RedialRules | None = None
@@ -101,6 +116,11 @@ class CampaignSettings(Input):
         spans_days = self.end_at is not None or self.config.retry or self.config.retry_config
         stays_on = self.config.keep_open or self.config.contacts.time_column
         return self.config.campaign_mode or ("multi_day" if spans_days or stays_on else "single_day")
+
+    def words_with(self, agent: AgentSettings) -> dict[str, str]:
+        """Everything that is said or texted, by the field that holds it. Placeholders are filled in each."""
+        text = self.config.follow_up_text
+        return agent.spoken | ({"config.follow_up_text.text": text.text} if text else {})
 
     def urls(self) -> Iterator[tuple[str, str]]:
         """Each URL that is set, with its field."""

@@ -2,8 +2,21 @@
 
 from typing import ClassVar
 
+from pydantic import Field
+
 from ringback.domain.basics.findings import Finding
+from ringback.domain.basics.inputs import E164, Input, Label, Url
 from ringback.domain.basics.records import Key, Part, Record
+
+
+class Inbound(Input):
+    forward_to: E164 | None = Field(default=None, description="Where other callers are put through to.")
+    say: str | None = Field(
+        default=None, min_length=1, max_length=3000, description="What other callers hear, word for word."
+    )
+    language: Label | None = Field(default=None, description="The language of `say`.")
+    voice: Label | None = Field(default=None, description="The carrier's voice for `say`.")
+    webhook_url: Url | None = Field(default=None, description="Is sent each text that comes in.")
 
 
 class LastCheck(Part):
@@ -20,6 +33,7 @@ class Connection(Record):
     phone_numbers: list[str]
     max_calls_per_second: float
     base_url: str | None = None
+    inbound: Inbound | None = None
     # New credentials go under a new name, so a cached secret is never stale.
     secret_name: str
     created_at: float

@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from ringback.domain.basics.inputs import E164, Id, Input, Label, Url
+from ringback.domain.connections.connection import Inbound
 
 Callers = Annotated[list[E164], Field(max_length=500), AfterValidator(lambda it: list(dict.fromkeys(it)))]
 CallsPerSecond = Annotated[float, Field(ge=0.1, le=10_000)]
@@ -21,6 +22,7 @@ class NewConnection(Input):
         default=None, description="Defaults to the carrier's."
     )
     base_url: Url | None = None
+    inbound: Inbound | None = Field(default=None, description="What becomes of calls and texts that come in.")
 
 
 class ConnectionChange(Input):
@@ -30,6 +32,7 @@ class ConnectionChange(Input):
     credentials: dict[Label, Credential | None] = Field(default={}, max_length=20, repr=False)
     max_calls_per_second: CallsPerSecond | None = None
     base_url: Url | None = None
+    inbound: Inbound | None = Field(default=None, description="Replaces the whole of it.")
 
     def laid_over(self, credentials: Mapping[str, str]) -> dict[str, str]:
         return {name: it for name, it in {**credentials, **self.credentials}.items() if it is not None}

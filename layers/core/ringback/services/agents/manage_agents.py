@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping
 
 from ringback.domain.agents.agent import Agent, AgentSettings
 from ringback.domain.basics.errors import NotFound, WrongState
+from ringback.domain.basics.inputs import parse
 from ringback.services.agents.check_unused import check_unused
-from ringback.services.basics.accept_url import accept_url
+from ringback.services.basics.accept_number import accept_number
+from ringback.services.basics.accept_url import accept_stream_url, accept_url
 from ringback.services.basics.runtime import Runtime
 
 
@@ -42,7 +44,7 @@ def create_agent(rt: Runtime, workspace: str, agent_id: str | None, settings: Ag
 
 def edit_agent(rt: Runtime, agent: Agent, changes: Mapping[str, object]) -> Agent:
     def edit(agent: Agent) -> None:
-        settings = agent.settings.model_copy(update=changes)
+        settings = parse(AgentSettings, agent.settings.model_dump() | dict(changes))
         if settings.model_dump() == agent.settings.model_dump():
             return
         _accept(rt, settings)
@@ -65,6 +67,10 @@ def delete_agent(rt: Runtime, agent: Agent) -> None:
 
 def _accept(rt: Runtime, settings: AgentSettings) -> None:
     settings.check()
+    if settings.transfer:
+        accept_number("transfer.to", settings.transfer.to)
+    if settings.stream_url:
+        accept_stream_url(rt, "stream_url", settings.stream_url)
     for field, url in (("url", settings.url), ("play", settings.play), ("webhook_url", settings.webhook_url)):
         if url:
             accept_url(rt, field, url)

@@ -10,3 +10,14 @@ def accept_url(rt: Runtime, field: str, url: str) -> None:
         check_url(url, rehearsal=rt.settings.rehearsal)
     except ValueError as error:
         raise Invalid.field(field, str(error)) from None
+
+
+def accept_stream_url(rt: Runtime, field: str, url: str) -> None:
+    """A WebSocket's address is held to the rules of the web address that it is opened at."""
+    scheme, _, rest = url.partition("://")
+    try:
+        check_url(
+            {"wss": "https://", "ws": "http://"}.get(scheme, "") + rest, rehearsal=rt.settings.rehearsal
+        )
+    except ValueError as error:
+        raise Invalid.field(field, str(error).replace("https://", "wss://")) from None

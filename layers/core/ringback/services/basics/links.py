@@ -20,6 +20,10 @@ def inbound_sms_url(settings: Settings, connection: Connection) -> str:
     return f"{settings.public_url}/hooks/{connection.connection_id}/{connection.workspace}/texts"
 
 
+def inbound_voice_url(settings: Settings, connection: Connection) -> str:
+    return f"{settings.public_url}/hooks/{connection.connection_id}/{connection.workspace}/calls"
+
+
 def config_url(settings: Settings) -> str:
     return f"{settings.public_url}/api/v1/call-config"
 

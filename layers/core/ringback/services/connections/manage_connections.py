@@ -7,10 +7,11 @@ from pydantic_core import to_json
 
 from ringback.domain.basics.errors import Invalid, NotFound, WrongState
 from ringback.domain.calls.telephony import Account
-from ringback.domain.connections.connection import Connection
+from ringback.domain.connections.connection import Connection, Inbound
 from ringback.domain.connections.connection_settings import ConnectionChange, NewConnection
 from ringback.services.agents.check_unused import check_unused
 from ringback.services.agents.manage_agents import list_agents
+from ringback.services.basics.accept_number import accept_number
 from ringback.services.basics.accept_url import accept_url
 from ringback.services.basics.aws_ports import Conflict, Unavailable
 from ringback.services.basics.logs import logger
@@ -31,6 +32,7 @@ def list_connections(rt: Runtime, workspace: str) -> Iterator[Connection]:
 def create_connection(rt: Runtime, workspace: str, given: NewConnection) -> Connection:
     account = Account(given.carrier, given.credentials, given.base_url)
     _accept(rt, account)
+    _accept_inbound(rt, given.inbound, given.phone_numbers)
     connection_id = given.connection_id or f"con_{rt.system.random_hex(12)}"
     connection = Connection(
         workspace=workspace,
@@ -39,6 +41,7 @@ def create_connection(rt: Runtime, workspace: str, given: NewConnection) -> Conn
         phone_numbers=given.phone_numbers,
         max_calls_per_second=given.max_calls_per_second or _default_rate(rt, account),
         base_url=account.base_url,
+        inbound=given.inbound,
         secret_name=_keep_secret(rt, workspace, connection_id, account),
         created_at=rt.now(),
         updated_at=rt.now(),
@@ -63,6 +66,9 @@ def edit_connection(rt: Runtime, before: Connection, change: ConnectionChange) -
     after = before.model_copy(update={"carrier": account.carrier, "base_url": account.base_url})
     if "phone_numbers" in given:
         after.phone_numbers = change.phone_numbers
+    if "inbound" in given:
+        after.inbound = change.inbound
+    _accept_inbound(rt, after.inbound, after.phone_numbers)
     if "max_calls_per_second" in given or not keeps_carrier:
         after.max_calls_per_second = change.max_calls_per_second or _default_rate(rt, account)
     if account.credentials != stored.credentials:
@@ -91,6 +97,15 @@ def _accept(rt: Runtime, account: Account) -> None:
     for field, url in {"base_url": account.base_url, **urls}.items():
         if url:
             accept_url(rt, field, url)
+
+
+def _accept_inbound(rt: Runtime, inbound: Inbound | None, own_numbers: list[str]) -> None:
+    if inbound and inbound.webhook_url:
+        accept_url(rt, "inbound.webhook_url", inbound.webhook_url)
+    if inbound and inbound.forward_to:
+        accept_number("inbound.forward_to", inbound.forward_to)
+        if inbound.forward_to in own_numbers:
+            raise Invalid.field("inbound.forward_to", "is one of the connection's numbers, so it would loop")
 
 
 def _default_rate(rt: Runtime, account: Account) -> float:
