@@ -94,7 +94,6 @@ class World:
             self.internet.serve(urlsplit(PUBLIC_URL).hostname, self._serve_itself, recorded=False)
         # For a test's own use: its calls take no time and meet no faults.
         self.rt = self._new_runtime()
-        self._api_is_busy = False
         if sweeper:
             self.kernel.spawn(self._sweep, 60)
 
@@ -123,11 +122,7 @@ class World:
         url = urlsplit(url)
         self.weather.requests["gateway", "request"] += 1
         event = http_event(method, url.path, url.query, headers or {}, body)
-        reply = (
-            self.lambdas.invoke("carrier_webhook", event)
-            if url.path.startswith("/hooks/")
-            else self._call_api(event)
-        )
+        reply = self.lambdas.invoke("carrier_webhook" if url.path.startswith("/hooks/") else "api", event)
         if reply is None:
             return Reply(500, {}, b'{"message": "Internal Server Error"}')
         content = reply.get("body") or ""
@@ -139,15 +134,6 @@ class World:
 
     def _serve_itself(self, request):
         return self.request(request.method, request.url, request.body, request.headers).status
-
-    def _call_api(self, event):
-        while self._api_is_busy:  # Powertools keeps the current request in a class.
-            self.kernel.sleep(0.01)
-        self._api_is_busy = True
-        try:
-            return self.lambdas.invoke("api", event)
-        finally:
-            self._api_is_busy = False
 
     def _sweep(self):
         self.kernel.spawn(self._sweep, 60)
