@@ -1,7 +1,5 @@
 """The clinic's story over a whole month, and that its judge sees what it is there to see."""
 
-from types import SimpleNamespace
-
 import pytest
 
 from ringback.domain.checks.number_lock import NumberLock
@@ -24,7 +22,7 @@ def test_a_month_of_a_clinic_in_the_storm():
     [
         (NumberLock, "is_held_by", lambda *_: False, "3"),
         (Contact, "cancel", lambda *_: None, "3"),
-        (own_times, "Notice", SimpleNamespace(to=lambda *_: None), "6"),
+        (own_times, "escalate", lambda *_: None, "6"),
     ],
 )
 def test_the_judge_sees_a_planted_bug(monkeypatch, owner, name, bug, promise):
