@@ -13,9 +13,9 @@ from typing import IO, Annotated, BinaryIO
 
 import typer
 
+from ringback.domain.basics.errors import RingbackError
 from ringback.domain.basics.times import iso
 from ringback.domain.campaigns.campaign_settings import CampaignConfig
-from ringback.domain.basics.errors import RingbackError
 from ringback.domain.contact_files import (
     MAX_FILE_BYTES,
     MAX_ROWS,

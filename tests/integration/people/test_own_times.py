@@ -198,3 +198,13 @@ def test_the_forecast_counts_those_whom_end_at_will_escalate(world, desk, on_exp
     config = {"retry": {"intervals_minutes": [300]}, "escalation": ESCALATION | {"on_expiry": on_expiry}}
     forecast = desk.draft(numbers(100), {"end_at": iso(world.now + HOUR)}, **config).do("forecast")
     assert forecast["expected_escalations"] == (45 if on_expiry else 0)
+
+
+def test_a_list_that_was_read_before_its_time_column_was_named_cannot_start(world, desk):
+    text = f"{HEADER}{A},a,1,v1,2027-01-11 12:30\n"
+    campaign = desk.draft(text)
+    campaign.edit(contacts=COLUMNS)
+    refusal = world.api("POST", f"/api/v1/{campaign.path}/start")
+    assert (refusal.status, "Upload it again" in refusal.body.decode()) == (409, True)
+    campaign.upload(text)
+    assert campaign.do("start")["status"] == "running"

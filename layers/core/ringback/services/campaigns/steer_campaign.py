@@ -105,6 +105,9 @@ def _list_obstacle(rt: Runtime, campaign: Campaign) -> str | None:
     run = campaign.run
     if run.replacement:
         return f"The list is being replaced: wait for the cohort {run.replacement.cohort_id} to finish."
+    lacks_times = campaign.settings.config.contacts.time_column and not run.has_deadlines
+    if lacks_times and run.imported.count and not run.is_locked:
+        return "The list was uploaded before time_column was set, so no one has a deadline. Upload it again."
     backlog = Backlog(rt, campaign.ref(), run.contents.shards)
     if campaign.stays_open or run.importing or backlog.has_calls() or backlog.earliest_due() is not None:
         return None
