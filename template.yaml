@@ -693,6 +693,14 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike: {dynamodb:LeadingKeys: ["dnc#*"]}
+            - Effect: Allow  # Whoever rings or texts is looked up in the people index, by a fingerprint.
+              Action: dynamodb:Query
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike: {dynamodb:LeadingKeys: ["person#*"]}
+            - Effect: Allow
+              Action: secretsmanager:GetSecretValue
+              Resource: !Sub arn:${AWS::Partition}:secretsmanager:${AWS::Region}:${AWS::AccountId}:secret:ringback/${AWS::StackName}/signing-??????
             - Effect: Allow
               Action: sqs:SendMessage
               Resource: !GetAtt PaceQueue.Arn

@@ -1,4 +1,4 @@
-"""Takes carriers' callbacks. It has two routes and runs on every dial, so it loads no router."""
+"""Takes carriers' callbacks. It runs on every dial, so it loads no router, and rarer routes only on use."""
 
 from base64 import b64decode
 
@@ -9,7 +9,6 @@ from ringback.domain.calls.telephony import Callback, Hook, Markup
 from ringback.domain.doctor.probe import Leg, ProbeMessage
 from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.receive_callback import receive_callback
-from ringback.services.checks.receive_text import receive_text
 from ringback.services.doctor.receive_probe import record_arrival
 
 _STATUSES = {Invalid: 400, Forbidden: 403, NotFound: 404}
@@ -30,8 +29,14 @@ def _route(rt: Runtime, path: str, callback: Callback) -> Markup | None:
             if record_arrival(rt, ProbeMessage(probe_id=probe_id, leg=Leg.HOOKS)):
                 return None
         case ["hooks", connection_id, workspace, "texts"]:
+            from ringback.services.texts.receive_text import receive_text
+
             receive_text(rt, connection_id, workspace, callback)
             return None
+        case ["hooks", connection_id, workspace, "calls", *rest] if rest in ([], ["opt-out"]):
+            from ringback.services.inbound.receive_call import receive_call
+
+            return receive_call(rt, connection_id, workspace, callback, brings_key=bool(rest))
         case ["hooks", connection_id, attempt_id, token, hook] if hook in set(Hook):
             if ref := AttemptRef.parse(attempt_id):
                 return receive_callback(rt, connection_id, ref, token, Hook(hook), callback)

@@ -1,18 +1,31 @@
 """Sends new notices straight off the stream, and from a queue whatever must be tried again."""
 
-from ringback.domain.messages import SendExpiryNotice, SendOutbox
-from ringback.services.notices.send_in_turn import send_outbox
-from ringback.services.notices.send_notices import send_expiry_notice
 from ringback.adapters.lambda_events import UseCases, is_from_stream, serve_queue, stream_changes
 from ringback.adapters.wiring import Event, lambda_handler
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.doctor.probe import Leg
-from ringback.domain.messages import Message, SendAttemptNotice, SendEscalation, SendPauseNotice
+from ringback.domain.messages import (
+    Message,
+    SendAttemptNotice,
+    SendEscalation,
+    SendExpiryNotice,
+    SendOutbox,
+    SendPauseNotice,
+    SendReplyNotice,
+)
+from ringback.domain.notices.reply_notice import ReplyNotice
 from ringback.services.basics.logs import logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.doctor.receive_probe import receive_from_stream
-from ringback.services.notices.send_notices import send_attempt_notice, send_escalation, send_pause_notice
+from ringback.services.notices.send_in_turn import send_outbox
+from ringback.services.notices.send_notices import (
+    send_attempt_notice,
+    send_escalation,
+    send_expiry_notice,
+    send_pause_notice,
+)
+from ringback.services.notices.send_reply_notice import send_reply_notice
 
 _USE_CASES: UseCases = {
     SendEscalation: send_escalation,
@@ -20,6 +33,7 @@ _USE_CASES: UseCases = {
     SendExpiryNotice: send_expiry_notice,
     SendOutbox: send_outbox,
     SendAttemptNotice: send_attempt_notice,
+    SendReplyNotice: send_reply_notice,
 }
 
 
@@ -29,6 +43,8 @@ def serve(rt: Runtime, event: Event) -> Event:
     records = {new.key: new for _, new in stream_changes(event)}.values()
     messages: list[Message] = [SendEscalation(contact=it.ref) for it in records if isinstance(it, Contact)]
     messages += [SendPauseNotice(run=it.ref()) for it in records if isinstance(it, Campaign)]
+    replies = (it for it in records if isinstance(it, ReplyNotice))
+    messages += [SendReplyNotice(workspace=it.workspace, reply_id=it.reply_id) for it in replies]
     rt.system.parallel(lambda message: _send_or_queue(rt, message), messages)
     receive_from_stream(rt, Leg.STREAM_TO_ESCALATOR, records)
     return {"batchItemFailures": []}

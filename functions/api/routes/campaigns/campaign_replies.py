@@ -31,7 +31,9 @@ class Stats(Reply):
     suppressed: int
     manual_stopped: int
     expired: int
-    total_attempts: int
+    total_attempts: int = Field(description="Dials. A return call is not one.")
+    return_calls: int
+    texts_sent: int = Field(description="Follow-up texts that were handed to the carrier.")
     attempts_by_outcome: dict[Outcome, int]
     contacts_by_disposition: dict[str, int] = Field(description="Contacts, by their latest disposition.")
     talk_seconds: int
@@ -45,6 +47,8 @@ class Stats(Reply):
             **statuses,
             total_calls=sum(statuses.values()),
             total_attempts=figures["attempts"],
+            return_calls=figures["return_calls"],
+            texts_sent=figures["texts"],
             attempts_by_outcome=figures.outcomes(),
             contacts_by_disposition={name: it for name, it in figures.dispositions.items() if it > 0},
             talk_seconds=figures["talk_seconds"],

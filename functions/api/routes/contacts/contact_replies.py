@@ -13,6 +13,7 @@ from ringback.domain.campaigns.notice import Cause, EscalationState, Medium, Not
 from ringback.domain.checks.screening import expected_dial
 from ringback.domain.contact_files.limits import MEGABYTE
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.contact_parts import TextStatus
 from ringback.services.basics.links import recording_url
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.past_ladders import with_past_ladders
@@ -112,6 +113,19 @@ class CancellationReply(Reply):
     note: str | None
 
 
+class FollowUpReply(Reply):
+    status: TextStatus
+    after_attempt: int = Field(description="The number of the attempt that missed them.")
+    reason: str | None = Field(description="Why it waits, was skipped or failed.")
+    sent_at: Moment | None
+
+
+class ReplyByText(Reply):
+    at: Moment
+    text: str
+    disposition: str | None = Field(description="What it gave this contact, if it settled it.")
+
+
 class ContactReply(Reply):
     contact_id: str
     external_id: str | None
@@ -131,6 +145,8 @@ class ContactReply(Reply):
     callback: CallbackReply | None
     escalation: EscalationResult | None
     cancellation: CancellationReply | None
+    follow_up_text: FollowUpReply | None = Field(description="This ladder's, once an attempt has earned it.")
+    replies: list[ReplyByText] = Field(description="The last ten texts from their number.")
     attempts_made: int = Field(description="In all of its ladders.")
     attempts: list[AttemptReply] = Field(description="In a list, those of this ladder and the ten before it.")
 
@@ -167,6 +183,8 @@ class ContactReply(Reply):
             callback=CallbackReply(**callback._asdict()) if callback else None,
             escalation=EscalationResult.of(contact.escalation) if contact.escalation else None,
             cancellation=CancellationReply(**dict(contact.cancellation)) if contact.cancellation else None,
+            follow_up_text=FollowUpReply(**dict(contact.text)) if contact.text else None,
+            replies=[ReplyByText(**dict(it)) for it in contact.replies],
             attempts_made=contact.attempts_made,
             attempts=_latest_attempts(rt, contact, past_ladders),
         )
@@ -175,7 +193,7 @@ class ContactReply(Reply):
 def _latest_attempts(rt: Runtime, contact: Contact, past_ladders: int) -> list[AttemptReply]:
     replies, size = list[AttemptReply](), 0
     for ladder in with_past_ladders(rt, contact, past_ladders):
-        own = [AttemptReply.of(rt, ladder, attempt) for attempt in ladder.attempts]
+        own = [AttemptReply.of(rt, ladder, attempt) for attempt in ladder.all_attempts]
         size += sum(len(to_json(reply)) for reply in own) if ladder.is_past else 0
         if size > _MOST_ATTEMPT_BYTES:
             break

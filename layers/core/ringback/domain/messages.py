@@ -112,6 +112,28 @@ class ReviewCall(Message):
     void_at: float | None = None
 
 
+class ReviewReturnCalls(Message):
+    type = "review_return_calls"
+    queue = Queue.REVIEW
+
+    contact: ContactRef
+
+
+class SendFollowUp(Message):
+    type = "send_follow_up"
+    queue = Queue.REVIEW
+
+    contact: ContactRef
+
+
+class SendReplyNotice(Message):
+    type = "send_reply_notice"
+    queue = Queue.DELIVERY
+
+    workspace: str
+    reply_id: str
+
+
 class SettleHold(Message):
     type = "settle_hold"
     queue = Queue.REVIEW

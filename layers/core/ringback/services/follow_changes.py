@@ -10,8 +10,9 @@ from ringback.domain.calls.outcomes import PICKED_UP, WAITING
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.checks.call_history import CallHistory
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.contact_parts import TextStatus
 from ringback.domain.figures.tally import Change, Tally
-from ringback.domain.messages import LiftHolds, ReviewCall, SendAttemptNotice, Tick
+from ringback.domain.messages import LiftHolds, ReviewCall, SendAttemptNotice, SendFollowUp, Tick
 from ringback.domain.pacing.circuit_breaker import Health
 from ringback.domain.pacing.pacer_state import PacerState
 from ringback.services.basics.logs import about, logger
@@ -60,6 +61,7 @@ def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
     if not campaign.is_for_events:
         rt.system.parallel(lambda shard: _count(rt, found, ref, shard, changes), shards)
     _review_when_facts_are_late(rt, changes)
+    rt.send(*(SendFollowUp(contact=new.ref) for old, new in changes if old and _concerns_its_text(old, new)))
     pacer = found.get(PacerState.key_for(ref))
     if any(_came_forward(old, new) for old, new in changes):
         _tell_of_new_work(rt, ref, pacer)
@@ -71,7 +73,8 @@ def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
     if campaign.is_for_events:
         follow_event_attempts(rt, finished)
     elif webhook and webhook.url:
-        rt.send(*(SendAttemptNotice(attempt=contact.attempt_ref(attempt)) for contact, attempt in finished))
+        returned = [(new, attempt) for old, new in changes if old for attempt in _just_closed(old, new)]
+        rt.send(*(SendAttemptNotice(attempt=it.attempt_ref(attempt)) for it, attempt in finished + returned))
     rt.system.parallel(
         lambda pair: _close_in_history(rt, *pair), [pair for pair in finished if pair[1].counted]
     )
@@ -124,6 +127,18 @@ def _just_finished(old: Contact, new: Contact) -> Attempt | None:
     was_live = old.live_attempt
     attempt = was_live and new.attempt(was_live.number, was_live.token)
     return attempt if attempt and attempt.outcome else None
+
+
+def _just_closed(old: Contact, new: Contact) -> list[Attempt]:
+    were_open = {it.token for it in old.return_calls if it.review_at}
+    return [it for it in new.return_calls if it.token in were_open and it.review_at is None]
+
+
+def _concerns_its_text(old: Contact, new: Contact) -> bool:
+    """Whether a text that waits has just been raised, or may no longer be wanted."""
+    if new.text is None or new.text.status is not TextStatus.WAITING:
+        return False
+    return old.text is None or (old.status, old.cancellation) != (new.status, new.cancellation)
 
 
 def _close_in_history(rt: Runtime, contact: Contact, attempt: Attempt) -> None:

@@ -21,17 +21,21 @@ from ringback.domain.messages import (
     PurgeList,
     RecountShard,
     ReviewCall,
+    ReviewReturnCalls,
     SendAttemptNotice,
     SendEscalation,
     SendExpiryNotice,
+    SendFollowUp,
     SendOutbox,
     SendPauseNotice,
+    SendReplyNotice,
     SettleHold,
     Tick,
 )
 from ringback.domain.notices.attempt_notice import AttemptNotice
 from ringback.domain.notices.expiry_notice import ExpiryNotice
 from ringback.domain.notices.outbox import Outbox
+from ringback.domain.notices.reply_notice import ReplyNotice
 from ringback.domain.pacing.pacer_state import PacerState
 from ringback.domain.people.migration import Migration
 from ringback.domain.reports.report import Report
@@ -47,6 +51,9 @@ def sweep(rt: Runtime) -> None:
     now = rt.now()
     records = rt.store.overdue(now)
     rt.send(*filter(None, map(_plain_reminder, records)))
+    rt.send(
+        *(reminder for it in records if isinstance(it, Contact) for reminder in _contact_reminders(it, now))
+    )
 
     def visit(record: Record) -> None:
         match record:
@@ -63,12 +70,21 @@ def sweep(rt: Runtime) -> None:
     is_migrated(rt)
 
 
+def _contact_reminders(contact: Contact, now: float) -> Iterator[Message]:
+    if contact.notice and contact.notice.pending:
+        yield SendEscalation(contact=contact.ref)
+    if contact.last_chance and contact.last_chance <= now:
+        yield ExpireContact(contact=contact.ref)
+    if contact.text and contact.text.due_at and contact.text.due_at <= now:
+        yield SendFollowUp(contact=contact.ref)
+    if any(it.review_at and it.review_at <= now for it in contact.return_calls):
+        yield ReviewReturnCalls(contact=contact.ref)
+
+
 def _plain_reminder(record: Record) -> Message | None:
     match record:
-        case Contact() if record.notice and record.notice.pending:
-            return SendEscalation(contact=record.ref)
-        case Contact():
-            return ExpireContact(contact=record.ref)
+        case ReplyNotice():
+            return SendReplyNotice(workspace=record.workspace, reply_id=record.reply_id)
         case ExpiryNotice():
             return SendExpiryNotice(run=record.run)
         case Outbox():

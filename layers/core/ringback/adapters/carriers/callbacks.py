@@ -1,7 +1,7 @@
 """The URLs that carriers are given, and the requests that they make to them."""
 
 import hmac
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from ringback.domain.basics.errors import Forbidden
@@ -12,9 +12,13 @@ def answer_url(request: DialRequest, retries: str = "") -> str:
     """Where the carrier asks what to do on pick-up. `retries` is its own setting, put on our URL only."""
     if request.agent_url is None:
         return request.hook(Hook.ANSWER) + retries
-    parts = urlsplit(request.agent_url)
     ours = {"attempt_id": request.attempt_id, "config_url": request.config_url, "token": request.token}
-    return parts._replace(query="&".join(filter(None, [parts.query, urlencode(ours)]))).geturl()
+    return with_query(request.agent_url, ours)
+
+
+def with_query(url: str, pairs: Mapping[str, str]) -> str:
+    parts = urlsplit(url)
+    return parts._replace(query="&".join(filter(None, [parts.query, urlencode(pairs)]))).geturl()
 
 
 def digits_on_connect(extension: str | None) -> str | None:

@@ -131,7 +131,8 @@ class HttpCarrier:
         sender = text(event.get("from"))
         if event.get("type") != "text.received" or not sender:
             return None
-        return InboundText(sender, text(event.get("text")) or "", opted_out=event.get("opted_out") is True)
+        stopped, message_id = event.get("opted_out") is True, callback.headers.get("webhook-id")
+        return InboundText(sender, text(event.get("text")) or "", stopped, text(event.get("to")), message_id)
 
     def render(self, speech: Speech) -> Markup:
         """As far as the first key that is asked for, since the protocol has one turn in each reply."""

@@ -4,6 +4,7 @@ import hmac
 import re
 from base64 import b64encode
 from collections.abc import Callable
+from dataclasses import replace
 from urllib.parse import parse_qsl, quote
 
 from ringback.adapters.carriers.api import Api, Complaint, Document, as_json, basic_auth, dig, origin
@@ -15,7 +16,7 @@ from ringback.adapters.carriers.callbacks import (
     require_signature,
 )
 from ringback.adapters.carriers.error_codes import PLIVO_CALLS
-from ringback.adapters.carriers.markup import Verbs
+from ringback.adapters.carriers.markup import PlivoVerbs
 from ringback.adapters.carriers.plivo_reports import (
     read_call_fields,
     read_ended_call,
@@ -64,7 +65,9 @@ _SEVERAL_DESTINATIONS = Refused(Fault.INVALID_NUMBER, "Plivo would read the < as
 
 
 class Plivo:
-    traits = CarrierTraits(calls_per_second=2, required_credentials=("auth_id", "auth_token"))
+    traits = CarrierTraits(
+        calls_per_second=2, required_credentials=("auth_id", "auth_token"), runs_markup=True
+    )
 
     def __init__(self, account: Account, http: Http, now: Callable[[], float]) -> None:
         auth_id, self._token = account.credentials["auth_id"], account.credentials["auth_token"]
@@ -127,18 +130,22 @@ class Plivo:
         fields = self._verified_fields(callback)
         if "MessageUUID" in fields:
             return read_receipt(fields["MessageUUID"], fields.get("Status"), fields.get("ErrorCode"))
-        return read_call_fields(fields)
+        return replace(
+            read_call_fields(fields),
+            caller=_with_plus(fields.get("From", "")),
+            called=_with_plus(fields.get("To", "")),
+        )
 
     def read_inbound_text(self, callback: Callback) -> InboundText | None:
         fields = self._verified_fields(callback)
         if "Text" not in fields or not fields.get("From"):
             return None
-        # Plivo leaves out the plus, and without it the number could be read as a national one.
-        sender = "+" + fields["From"] if fields["From"].isdecimal() else fields["From"]
-        return InboundText(sender, fields["Text"], opted_out=fields.get("MessageIntent") == "optout")
+        sender, to = _with_plus(fields["From"]), _with_plus(fields.get("To", ""))
+        stopped = fields.get("MessageIntent") == "optout"
+        return InboundText(sender, fields["Text"], stopped, to or None, fields.get("MessageUUID"))
 
     def render(self, speech: Speech) -> Markup:
-        return Verbs(say="Speak", gather="GetDigits", pause="Wait", retries=RETRIES).render(speech)
+        return PlivoVerbs(say="Speak", gather="GetDigits", pause="Wait", retries=RETRIES).render(speech)
 
     def _find_call(self, query: CallQuery) -> CallReport | None:
         ids = dig(self._api.fetch("/Call/", {"status": "live", **_parties(query)}), "calls") or []
@@ -171,6 +178,11 @@ class Plivo:
         expected = b64encode(hmac.digest(self._token.encode(), signed.encode(errors="replace"), "sha256"))
         require_signature([it for name in names for it in headers.get(name, "").split(",")], [expected])
         return fields
+
+
+def _with_plus(number: str) -> str:
+    """Plivo leaves it out, and without it the number could be read as a national one."""
+    return f"+{number}" if number.isdecimal() else number
 
 
 def _signed_text(callback: Callback) -> str:

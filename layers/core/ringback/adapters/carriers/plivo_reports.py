@@ -24,6 +24,7 @@ _CALL_STATUSES = {
     "failed": CallStatus.FAILED,
     "cancel": CallStatus.CANCELED,
 }
+_STREAM_EVENTS = {"StartStream": True, "DroppedStream": False}
 _TEXT_STATUSES = {
     **dict.fromkeys(("queued", "sent"), CallStatus.RINGING),
     **dict.fromkeys(("delivered", "read"), CallStatus.COMPLETED),
@@ -34,6 +35,10 @@ _TEXT_STATUSES = {
 
 def read_call_fields(fields: Mapping[str, str]) -> CallReport:
     call_id = text(fields.get("CallUUID") or fields.get("RequestUUID"))
+    if "DialAction" in fields:  # An answer is not yet a yes: the calls are joined only after the key.
+        return CallReport(call_id, bridged=fields["DialAction"] == "connected" or None)
+    if (event := fields.get("Event")) in _STREAM_EVENTS:
+        return CallReport(call_id, stream_opened=_STREAM_EVENTS[event])
     status = _CALL_STATUSES.get(fields.get("CallStatus", ""))
     cause = fields.get("HangupCauseCode", "")
     # Plivo tells only of machines. Calling the rest human would let a hang-up outrun the verdict.

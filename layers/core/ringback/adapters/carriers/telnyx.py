@@ -19,7 +19,7 @@ from ringback.adapters.carriers.api import (
 )
 from ringback.adapters.carriers.callbacks import answer_url, form_fields, wrong_signature
 from ringback.adapters.carriers.error_codes import TELNYX
-from ringback.adapters.carriers.markup import Verbs
+from ringback.adapters.carriers.markup import TelnyxVerbs
 from ringback.adapters.carriers.records import record_of
 from ringback.adapters.carriers.reports import failure
 from ringback.adapters.carriers.twiml import read_call_fields, read_call_record
@@ -64,6 +64,7 @@ class Telnyx:
         required_credentials=("api_key", "public_key", "account_sid", "application_id"),
         optional_credentials=("messaging_profile_id",),
         runs_assistants=True,
+        runs_markup=True,
         listens_first=True,
     )
 
@@ -158,10 +159,14 @@ class Telnyx:
         if dig(event, "event_type") != "message.received" or not sender:
             return None
         stopped = dig(event, "payload", "autoresponse_type") == "STOP"
-        return InboundText(sender, text(dig(event, "payload", "text")) or "", opted_out=stopped)
+        to, message_id = (
+            text(dig(event, "payload", "to", 0, "phone_number")),
+            text(dig(event, "payload", "id")),
+        )
+        return InboundText(sender, text(dig(event, "payload", "text")) or "", stopped, to, message_id)
 
     def render(self, speech: Speech) -> Markup:
-        return Verbs(dials_extensions=True, voice_for_language="alice").render(speech)
+        return TelnyxVerbs(dials_extensions=True, voice_for_language="alice").render(speech)
 
     def _verify(self, callback: Callback) -> None:
         # Imported here, so that only a function that hears from Telnyx pays for it at a cold start.

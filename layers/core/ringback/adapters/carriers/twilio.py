@@ -14,7 +14,6 @@ from ringback.adapters.carriers.callbacks import (
     require_signature,
 )
 from ringback.adapters.carriers.error_codes import TWILIO, TWILIO_TRIAL
-from ringback.adapters.carriers.markup import Verbs
 from ringback.adapters.carriers.records import record_of
 from ringback.adapters.carriers.reports import failure
 from ringback.adapters.carriers.twiml import read_call_fields, read_call_record
@@ -55,6 +54,7 @@ class Twilio:
         calls_per_second=1,
         required_credentials=("account_sid", "auth_token"),
         optional_credentials=("shared_key",),
+        runs_markup=True,
         listens_first=True,
         inbound_retries=RETRIES,
     )
@@ -130,9 +130,14 @@ class Twilio:
         fields = self._verified_fields(callback)
         if "Body" not in fields or not fields.get("From"):
             return None
-        return InboundText(fields["From"], fields["Body"], opted_out=fields.get("OptOutType") == "STOP")
+        stopped = fields.get("OptOutType") == "STOP"
+        return InboundText(
+            fields["From"], fields["Body"], stopped, fields.get("To"), fields.get("MessageSid")
+        )
 
     def render(self, speech: Speech) -> Markup:
+        from ringback.adapters.carriers.markup import Verbs  # The dialer writes none.
+
         return Verbs(retries=RETRIES).render(speech)
 
     def _verified_fields(self, callback: Callback) -> dict[str, str]:

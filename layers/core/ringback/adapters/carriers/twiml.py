@@ -27,6 +27,8 @@ _STATUS_BY_SIP_CODE = {
 }
 # The markup could not be fetched, or could not be read.
 _MARKUP_ERRORS = {"11200", "11205", "12100", "12300"}
+_STREAM_EVENTS = {"stream-started": True, "stream-error": False, "stream-failed": False}
+_UNANSWERED = ("busy", "no-answer", "failed", "canceled")
 
 
 def read_call_fields(fields: Mapping[str, str], codes: ErrorCodes) -> CallReport:
@@ -49,6 +51,11 @@ def read_call_fields(fields: Mapping[str, str], codes: ErrorCodes) -> CallReport
         disconnected_by=who_hung_up(fields.get("HangupSource")),
         detail=detail,
         markup_failed=markup_failed,
+        # A whisper that was not accepted can end as `completed`, so only a no is believed.
+        bridged=False if _was_never_joined(fields) else None,
+        stream_opened=_STREAM_EVENTS.get(fields.get("StreamEvent", "")),
+        caller=text(fields.get("From")),
+        called=text(fields.get("To")),
     )
     return _with_verdict(report, fields.get("AnsweredBy"))
 
@@ -58,6 +65,10 @@ def read_call_record(record: Document) -> CallReport:
     duration = seconds(record.get("duration")) if status and status.is_final else None
     report = CallReport(text(record.get("sid")), status, duration=duration)
     return _with_verdict(report, text(record.get("answered_by")))
+
+
+def _was_never_joined(fields: Mapping[str, str]) -> bool:
+    return fields.get("DialBridged") == "false" or fields.get("DialCallStatus") in _UNANSWERED
 
 
 def _with_verdict(report: CallReport, answered_by: str | None) -> CallReport:

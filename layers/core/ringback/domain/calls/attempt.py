@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from ringback.domain.agents.agent import CALLBACK, OPT_OUT
+from ringback.domain.agents.agent import CALLBACK, OPT_OUT, TRANSFER, TRANSFER_FAILED, TRANSFERRED
 from ringback.domain.basics.inputs import Input, Label, Minutes, SmallObject, Url, normalised
 from ringback.domain.basics.records import Part
 from ringback.domain.basics.refs import digest
@@ -94,10 +94,12 @@ class Attempt(Part):
     words_held: bool = False  # They were fetched before the verdict, and wait for it.
     message_left: bool = False
     markup_failed: bool = False
+    stream_opened: bool | None = None
 
     # From the agent, or a key press.
     has_result: bool = False
     pressed_key: bool = False
+    is_transfer: bool = False  # Its disposition then says how far the transfer has got.
     reported_outcome: Outcome | None = None
     disposition: str | None = None
     disconnected_by: str | None = None
@@ -110,6 +112,7 @@ class Attempt(Part):
     outcome: Outcome | None = None
     next_step: NextStep | None = None
     next_attempt_at: float | None = None
+    review_at: float | None = None  # Of a return call, until it is known how it ended.
 
     @property
     def recording_key(self) -> str:
@@ -139,6 +142,8 @@ class Attempt(Part):
         """Of a call that connected: nothing was said on it."""
         if self.pressed_key:
             return False
+        if self.stream_opened is False and not self.has_result:
+            return True
         if self.owes_words:
             return self.markup_failed or not self.words_served
         return self.markup_failed and not self.has_result
@@ -184,6 +189,8 @@ class Attempt(Part):
         self.unsure |= report.unsure
         self.message_left |= report.message_left
         self.markup_failed |= report.markup_failed
+        if report.stream_opened is not None:
+            self.stream_opened = self.stream_opened or report.stream_opened
         self.call_id = self.call_id or report.call_id
         self.detail = report.detail or self.detail
         self.recording_url = self.recording_url or report.recording_url
@@ -222,9 +229,13 @@ class Attempt(Part):
         if self.ends_by_result and (result.outcome or result.duration is not None):
             self.hear_carrier(CallReport(status=CallStatus.COMPLETED), now)
 
-    def hear_key(self, disposition: str) -> None:
-        self.pressed_key, self.disposition = True, disposition
+    def hear_key(self, disposition: str, *, transfers: bool = False) -> None:
+        if self.is_transfer:  # A repeat must not undo what has come of it.
+            return
+        self.pressed_key, self.disposition, self.is_transfer = True, disposition, transfers
         self.opt_out |= normalised(disposition) == OPT_OUT
+        if transfers:
+            self.disposition = TRANSFER if self.ended_at is None else TRANSFER_FAILED
 
     def close_unheard(self, was_placed: bool, now: float) -> None:
         """The carrier never said how it ended. Someone who was heard to pick up did, all the same."""
@@ -242,7 +253,10 @@ class Attempt(Part):
             return self.ended_at + RESULT_WAIT_SECONDS
         if self.awaits_verdict and self.machine is None and not (self.reported_outcome or self.pressed_key):
             return self.ended_at + VERDICT_WAIT_SECONDS
-        return self.ended_at
+        is_unaccepted = (
+            self.is_transfer and self.disposition != TRANSFERRED
+        )  # Word of that may be on its way.
+        return self.ended_at + VERDICT_WAIT_SECONDS * is_unaccepted
 
     def judge(self, short_duration_seconds: int | None, *, needs_input: bool = False) -> Outcome:
         """The carrier says whether it connected; the agent, then the detector, say to whom."""
@@ -267,6 +281,10 @@ class Attempt(Part):
     def conclude(self, short_duration_seconds: int | None, *, needs_input: bool) -> Outcome:
         """Decides the outcome, and explains it where the carrier's own records will show a good call."""
         self.outcome = self.judge(short_duration_seconds, needs_input=needs_input)
-        if self.connected and self.outcome is not self.reported_outcome and self.outcome in _EXPLANATIONS:
+        if self.is_transfer and self.disposition == TRANSFER:
+            self.disposition = TRANSFER_FAILED
+        if self.outcome is Outcome.INTERNAL_ERROR and self.stream_opened is False:
+            self.detail = "The call was picked up, but the carrier could not open the stream."
+        elif self.connected and self.outcome is not self.reported_outcome and self.outcome in _EXPLANATIONS:
             self.detail = _EXPLANATIONS[self.outcome] + (f" ({self.detail})" if self.detail else "")
         return self.outcome

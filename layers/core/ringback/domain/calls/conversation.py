@@ -5,10 +5,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from urllib.parse import parse_qsl, urlsplit
 
-from ringback.domain.agents.agent import CALLBACK, NO_CALLBACK, OPT_OUT, AgentSettings
+from ringback.domain.agents.agent import CALLBACK, NO_CALLBACK, OPT_OUT, TRANSFER, AgentSettings
 from ringback.domain.agents.placeholders import fill
 from ringback.domain.basics.inputs import normalised
-from ringback.domain.calls.speech import AskForKey, DialExtension, Play, Say, Speech, Wait
+from ringback.domain.calls.speech import (
+    ACCEPT_KEY,
+    AskForKey,
+    AskToAccept,
+    DialExtension,
+    HandOver,
+    Play,
+    PutThrough,
+    Say,
+    Speech,
+    Stream,
+    Wait,
+)
+from ringback.domain.calls.telephony import Hook
 
 _LONGEST_EXTENSION = 20
 # No carrier tells when an extension is picked up, so the words wait for a ring or two.
@@ -17,6 +30,10 @@ _PLAYED = "played"
 
 _THANKS = "Thank you. Goodbye."
 _WRONG_KEY = "Sorry, that is not one of the choices."
+_HOLD = "Please hold while we put you through."
+_UNAVAILABLE = "Sorry, no one is free to take your call. Goodbye."
+_WHISPER = "A caller is waiting."
+_HOW_TO_ACCEPT = f"Press {ACCEPT_KEY} to take the call."
 _ENGLISH_REPLIES = {
     CALLBACK: "Thank you. We will call you back. Goodbye.",
     NO_CALLBACK: "Thank you. We have noted your request. Goodbye.",
@@ -40,10 +57,18 @@ def times_played(keys_url: str) -> int:
 class Conversation:
     agent: AgentSettings
     variables: Mapping[str, str] = field(repr=False)
-    keys_url: str = field(repr=False)
+    hooks_url: str = field(repr=False)
+    caller: str
+    credentials: Mapping[str, str] = field(repr=False)  # By which the user's own agent finds the attempt.
+
+    def opening(self) -> Speech:
+        """Nothing, if the agent is one that markup cannot bring onto the line."""
+        if self.agent.stream_url:
+            return (Stream(self.agent.stream_url, self.credentials, self.hooks_url),)
+        return (HandOver(self.agent.url, self.credentials),) if self.agent.url else self._message(played=0)
 
     def greeting(self) -> Speech:
-        steps = self._message(played=0)
+        steps = self.opening()
         if steps and (extension := extension_of(self.variables)):
             return DialExtension(extension), Wait(_EXTENSION_RING_SECONDS), *steps
         return steps
@@ -59,7 +84,24 @@ class Conversation:
         if name == CALLBACK and not will_call_back:
             name = NO_CALLBACK
         replies = {normalised(it): words for it, words in (self.agent.replies or {}).items()}
+        if name == TRANSFER and (transfer := self.agent.transfer):
+            onward = PutThrough(transfer.to, self.caller, transfer.ring_seconds, self.hooks_url)
+            return *self._say(replies.get(name) or self._in_english(_HOLD)), onward, *self.unavailable()
         return self._say(replies.get(name) or self._in_english(_ENGLISH_REPLIES.get(name, _THANKS)))
+
+    def whisper(self) -> Speech:
+        """It is said twice, since whoever answers may still be saying hello."""
+        own = self._say(self.agent.transfer.whisper if self.agent.transfer else None)
+        prompt = (
+            (*own, *self._say(self._in_english(_HOW_TO_ACCEPT)))
+            if own
+            else (Say(f"{_WHISPER} {_HOW_TO_ACCEPT}"),)
+        )
+        return (AskToAccept(prompt, f"{self.hooks_url}/{Hook.ACCEPT}"),) * 2
+
+    def unavailable(self) -> Speech:
+        own = self.agent.transfer.unavailable_message if self.agent.transfer else None
+        return self._say(own or self._in_english(_UNAVAILABLE))
 
     def _message(self, played: int) -> Speech:
         """Every repeat is in the one reply, so silence costs no further request."""
@@ -69,7 +111,7 @@ class Conversation:
         if not (prompt and agent.keys):
             return prompt
         return tuple(
-            AskForKey(prompt, self.keys_url + (f"?{_PLAYED}={turn}" if turn > 1 else ""))
+            AskForKey(prompt, f"{self.hooks_url}/{Hook.KEYS}" + (f"?{_PLAYED}={turn}" if turn > 1 else ""))
             for turn in range(played + 1, agent.repeats + 2)
         )
 

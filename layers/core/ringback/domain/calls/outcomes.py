@@ -43,6 +43,7 @@ class AttemptKind(StrEnum):
     FIRST = "first"
     RETRY = "retry"
     CALLBACK = "callback"
+    RETURN_CALL = "return_call"
 
 
 class NextStep(StrEnum):

@@ -72,6 +72,11 @@ class Hook(StrEnum):
     ANSWER = "answer"
     MACHINE = "machine"
     KEYS = "keys"
+    WHISPER = "whisper"
+    ACCEPT = "accept"
+    TRANSFER_ENDED = "transfer-ended"
+    STREAM = "stream"
+    RECEIPT = "receipt"  # Of the text that followed the attempt.
 
 
 @dataclass(frozen=True)
@@ -156,6 +161,11 @@ class CallReport:
     message_left: bool = False
     markup_failed: bool = False
     wants_markup: bool = False  # Though it is a status callback, the carrier obeys the reply.
+    bridged: bool | None = None  # Whether a transfer joined the two people.
+    stream_opened: bool | None = None  # False is an error, which may also come after it had opened.
+    # As the carrier wrote them. They matter only on a call that comes in.
+    caller: str | None = field(default=None, repr=False, compare=False)
+    called: str | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -186,6 +196,8 @@ class InboundText:
     text: str = field(repr=False)
     # The carrier itself took it as a STOP.
     opted_out: bool = False
+    to: str | None = field(default=None, compare=False)
+    message_id: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

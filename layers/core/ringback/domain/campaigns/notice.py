@@ -53,6 +53,7 @@ class Notice(Part):
     cause: Cause = "unreached"
     resolution: Resolution | None = None
     was_reopened: bool = False
+    is_second: bool = False  # It took the place of another in the same ladder.
 
     @classmethod
     def by(cls, media: list[Medium], now: float, cause: Cause = "unreached") -> "Notice":

@@ -73,7 +73,7 @@ def screen(
         return Wait(soonest, reason)
     if wait := held_by_caps(contact, contact.next_kind, campaign, history, at):
         return wait
-    verdict = _check_hours(contact, campaign, at)
+    verdict = check_hours(contact, campaign, at)
     if not isinstance(verdict, Clear):
         return verdict
     if calls_ahead:
@@ -126,7 +126,7 @@ def is_ruled_out(contact: Contact, config: CampaignConfig, now: float) -> bool:
 def expected_dial(contact: Contact, campaign: Campaign, now: float) -> tuple[float, str | None]:
     """The soonest that a waiting contact could be rung, and why no sooner."""
     at = max(contact.due_at, now, campaign.settings.start_at or 0)
-    verdict = _check_hours(contact, campaign, at)
+    verdict = check_hours(contact, campaign, at)
     if isinstance(verdict, Wait):
         return verdict.until, verdict.reason
     if 0 < contact.due_at <= now:
@@ -134,7 +134,7 @@ def expected_dial(contact: Contact, campaign: Campaign, now: float) -> tuple[flo
     return at, contact.reason
 
 
-def _check_hours(contact: Contact, campaign: Campaign, at: float) -> Verdict:
+def check_hours(contact: Contact, campaign: Campaign, at: float) -> Clear | Wait | GiveUp:
     if campaign.event:
         return Clear(math.inf)
     hours = hours_for(campaign.settings.config, contact.phone_number, contact.timezone)

@@ -1,14 +1,22 @@
 """A contact in a run. Every step in its life is one conditional write of this record."""
 
 import hmac
-from typing import ClassVar, Literal, NamedTuple
+from typing import ClassVar
 
-from ringback.domain.basics.records import Key, Part, Record
+from ringback.domain.basics.records import Key, Record
 from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef, contact_id_of
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.outcomes import LIVE, WAITING, AttemptKind, ContactStatus, NextStep
 from ringback.domain.campaigns.notice import Notice, Resolution
 from ringback.domain.campaigns.scheduled_event import EVENT_ID_PREFIX
+from ringback.domain.contacts.contact_parts import (
+    Answer,
+    Cancellation,
+    FollowUp,
+    FormerNumber,
+    RequestedCallback,
+    TextReply,
+)
 from ringback.domain.contacts.lanes import Lane
 from ringback.domain.numbers.addresses import listed_as
 
@@ -16,6 +24,7 @@ SORT_PREFIX = "contact#"
 PAST_LADDER_PREFIX = "ladder#"
 SILENCE_SECONDS = 300
 CANCELLED = "cancelled"
+GOT_IN_TOUCH = "got_in_touch"
 ON_ANOTHER_CALL = "on_another_call"
 
 _KIND_AFTER = {
@@ -26,23 +35,6 @@ _KIND_AFTER = {
 _STATUS_BEFORE = {kind: status for status, kind in _KIND_AFTER.items()}
 DETAILS = ("phone_number", "name", "timezone", "variables", "call_from", "call_until", "urgent")
 _AS_GIVEN = {*DETAILS, "external_id", "cohort_id", "row", "arrival"}
-
-
-class RequestedCallback(NamedTuple):
-    status: Literal["scheduled", "completed", "cancelled"]
-    requested_at: float
-    at: float
-
-
-class Cancellation(Part):
-    at: float
-    by: str
-    note: str | None = None
-
-
-class FormerNumber(NamedTuple):
-    last_attempt: int  # The last one made before it was corrected.
-    phone_number: str
 
 
 def past_ladder_ref(ref: ContactRef, ladder: int) -> ContactRef:
@@ -76,9 +68,14 @@ class Contact(Record):
     scrubbed_until: float = 0
     last_chance: float | None = None  # While it waits, when it expires.
     cancellation: Cancellation | None = None
-    attempts: list[Attempt] = []  # Of this ladder.
+    # Of this ladder. A return call is no step of it, though it takes the next number.
+    attempts: list[Attempt] = []
+    return_calls: list[Attempt] = []
+    text: FollowUp | None = None
+    replies: list[TextReply] = []
     ladder: int = 0
     earlier_attempts: int = 0
+    earlier_returns: int = 0  # Those of them that were no dials.
     is_past: bool = False  # A record of the contact as it was at the end of an earlier ladder.
     notice: Notice | None = None  # This ladder's escalation.
     earlier_notice: Notice | None = None  # The last one before this ladder, which may still be open.
@@ -117,6 +114,8 @@ class Contact(Record):
         deadlines = (
             self.notice.deadline if self.notice else None,
             self.last_chance if self.status in WAITING else None,
+            self.text.due_at if self.text else None,
+            *(it.review_at for it in self.return_calls),
         )
         return min(filter(None, deadlines), default=None)
 
@@ -179,12 +178,27 @@ class Contact(Record):
 
     @property
     def picked_up(self) -> bool:
-        return any(attempt.reached for attempt in self.attempts)
+        return any(attempt.reached for attempt in self.attempts) or self.got_in_touch
+
+    @property
+    def got_in_touch(self) -> bool:
+        """They rang back and were served the agent, or answered by text."""
+        return any(it.reached for it in self.return_calls) or any(it.disposition for it in self.replies)
+
+    @property
+    def all_attempts(self) -> list[Attempt]:
+        return sorted(self.attempts + self.return_calls, key=lambda attempt: attempt.number)
+
+    @property
+    def answer(self) -> Answer | None:
+        """The latest that it was given in this ladder."""
+        answers = [Answer(it.attempted_at, it.disposition) for it in self.all_attempts if it.disposition]
+        answers += [Answer(it.at, it.disposition) for it in self.replies if it.disposition]
+        return max(reversed(answers), key=lambda it: it.at, default=None)
 
     @property
     def disposition(self) -> str | None:
-        """The latest that it was given in this ladder."""
-        return next((it.disposition for it in reversed(self.attempts) if it.disposition), None)
+        return answer.disposition if (answer := self.answer) else None
 
     @property
     def live_attempt(self) -> Attempt | None:
@@ -198,7 +212,13 @@ class Contact(Record):
     @property
     def attempts_made(self) -> int:
         """In all of its ladders."""
-        return self.earlier_attempts + len(self.attempts)
+        return max(
+            (it.number for it in self.attempts[-1:] + self.return_calls), default=self.earlier_attempts
+        )
+
+    @property
+    def dials_made(self) -> int:
+        return self.earlier_attempts - self.earlier_returns + len(self.attempts)
 
     @property
     def next_kind(self) -> AttemptKind:
@@ -207,13 +227,7 @@ class Contact(Record):
     @property
     def callback(self) -> RequestedCallback | None:
         """The latest callback that was granted."""
-        for attempt in reversed(self.attempts):
-            if attempt.next_step is NextStep.CALLBACK and attempt.ended_at and attempt.next_attempt_at:
-                times = attempt.ended_at, attempt.next_attempt_at
-                if attempt is not self.attempts[-1]:
-                    return RequestedCallback("completed", *times)
-                return RequestedCallback("scheduled" if self.status in WAITING else "cancelled", *times)
-        return None
+        return RequestedCallback.latest(self.attempts, still_waits=self.status in WAITING)
 
     def count(self, kind: AttemptKind) -> int:
         return sum(attempt.kind is kind for attempt in self.attempts)
@@ -223,12 +237,10 @@ class Contact(Record):
 
     def attempt(self, number: int, token: str | None = None) -> Attempt | None:
         """With a token, only the attempt that it was issued for."""
-        if not self.earlier_attempts < number <= self.attempts_made:
+        attempt = next((it for it in self.all_attempts if it.number == number), None)
+        if attempt and token is not None and not hmac.compare_digest(attempt.token.encode(), token.encode()):
             return None
-        attempt = self.attempts[number - self.earlier_attempts - 1]
-        return (
-            attempt if token is None or hmac.compare_digest(attempt.token.encode(), token.encode()) else None
-        )
+        return attempt
 
     def begin(self, attempt: Attempt) -> None:
         self.attempts.append(attempt)
@@ -242,7 +254,9 @@ class Contact(Record):
             self.attempts.pop()
             self.status = _STATUS_BEFORE[attempt.kind]
             self.wait(due_at, reason)
-            if self.cancellation:
+            if self.got_in_touch:
+                self.cut_short(ContactStatus.COMPLETED, GOT_IN_TOUCH)
+            elif self.cancellation:
                 self.cancel(self.cancellation)
 
     def doubt_dial(self, token: str, detail: str, check_at: float) -> None:

@@ -1,16 +1,20 @@
 """What follows from an attempt: a callback, a retry or an end."""
 
-from ringback.domain.agents.agent import NO_CALLBACK
+from ringback.domain.agents.agent import NO_CALLBACK, OPT_OUT
+from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.times import MINUTE
 from ringback.domain.calls.attempt import RESULT_WAIT_SECONDS, Attempt
 from ringback.domain.calls.outcomes import PERMANENT, WAITING, AttemptKind, ContactStatus, NextStep, Outcome
 from ringback.domain.calls.telephony import CallStatus
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.contacts.contact import CANCELLED, Contact
-from ringback.domain.contacts.escalating import end_with_run, escalate, follow_answer
+from ringback.domain.contacts.contact import CANCELLED, GOT_IN_TOUCH, Contact
+from ringback.domain.contacts.contact_parts import FollowUp
+from ringback.domain.contacts.escalating import end_with_run, escalate, escalate_again, follow_answer
 from ringback.domain.contacts.own_times import replan
 
 OPTED_OUT = "opted_out"
+
+_MAY_YET_BE_REACHED = WAITING | {ContactStatus.FAILED, ContactStatus.EXPIRED}
 
 # A callback asked for "now" still lets the person put the phone down.
 _SOONEST_CALLBACK_SECONDS = 60
@@ -18,6 +22,8 @@ _SOONEST_CALLBACK_SECONDS = 60
 
 def advance(contact: Contact, campaign: Campaign, now: float) -> None:
     """Moves the contact as far as its facts allow. Safe to call after every fact, and again."""
+    for attempt in contact.return_calls:
+        _close_return_call(contact, attempt, campaign, now)
     _take_step(contact, campaign, now)
     follow_answer(contact, campaign, now)
 
@@ -25,8 +31,10 @@ def advance(contact: Contact, campaign: Campaign, now: float) -> None:
 def _take_step(contact: Contact, campaign: Campaign, now: float) -> None:
     attempt = contact.live_attempt
     if attempt is None:
-        if contact.status in WAITING and _opted_out(contact):
+        if (contact.status in WAITING or contact.got_in_touch) and _opted_out(contact):
             contact.end(ContactStatus.SUPPRESSED, OPTED_OUT)
+        elif contact.got_in_touch and contact.status in _MAY_YET_BE_REACHED:
+            contact.cut_short(ContactStatus.COMPLETED, GOT_IN_TOUCH)
         elif (
             contact.status is ContactStatus.RETRY_SCHEDULED
             and (last := contact.attempts[-1]).was_answered_after_all
@@ -60,7 +68,25 @@ def give_up(contact: Contact, campaign: Campaign, reason: str, now: float) -> No
 
 
 def _opted_out(contact: Contact) -> bool:
-    return any(attempt.opt_out for attempt in contact.attempts)
+    by_text = any(normalised(it.disposition or "") == OPT_OUT for it in contact.replies)
+    return by_text or any(attempt.opt_out for attempt in contact.all_attempts)
+
+
+def _close_return_call(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) -> None:
+    """It ended the ladder as it began. So if it proves to have been silent, a person is told."""
+    if attempt.review_at is None or (decidable_at := attempt.decidable_at()) is None:
+        return
+    if decidable_at > now:
+        attempt.review_at = decidable_at
+        return
+    attempt.review_at, attempt.reported_outcome = None, None
+    attempt.conclude(None, needs_input=False)
+    if not contact.picked_up:
+        attempt.next_step = NextStep.FAILED
+        if contact.status is ContactStatus.COMPLETED:
+            if contact.notice and contact.notice.resolution:
+                escalate_again(contact, campaign, "unreached", now)
+            give_up(contact, campaign, "return_call_unheard", now)
 
 
 def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) -> None:
@@ -68,7 +94,9 @@ def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) 
     outcome = attempt.conclude(policy.short_duration_seconds, needs_input=Outcome.NO_INPUT in policy.on)
     ended_at = attempt.ended_at or now
     words = (attempt.disconnected_by, attempt.disposition) if attempt.connected else (None, None)
-    earns_retry = policy.earns_retry(outcome, *words) and not attempt.reached_by_message
+    earns_retry = policy.earns_retry(outcome, *words) and not (
+        attempt.reached_by_message or contact.got_in_touch
+    )
     retries_used = contact.count(AttemptKind.RETRY)
 
     if _opted_out(contact):
@@ -88,6 +116,17 @@ def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) 
             contact.reason = NO_CALLBACK
     if contact.status in WAITING and (contact.call_from or contact.call_until):
         replan(contact, campaign, now)
+    if _earns_text(contact, attempt, campaign):
+        contact.text = FollowUp(after_attempt=attempt.number, raised_at=now, due_at=now)
+
+
+def _earns_text(contact: Contact, attempt: Attempt, campaign: Campaign) -> bool:
+    rule = campaign.settings.config.follow_up_text
+    if rule is None or contact.text or contact.picked_up or attempt.outcome in PERMANENT:
+        return False
+    if rule.after_attempt == "last":
+        return contact.status in (ContactStatus.FAILED, ContactStatus.EXPIRED)
+    return rule.after_attempt == len(contact.attempts)
 
 
 def _callback_time(contact: Contact, attempt: Attempt, campaign: Campaign, ended_at: float) -> float | None:
@@ -95,6 +134,7 @@ def _callback_time(contact: Contact, attempt: Attempt, campaign: Campaign, ended
     allowed = (
         rules.enabled
         and attempt.allows_callback
+        and not contact.got_in_touch
         and contact.count(AttemptKind.CALLBACK) < rules.max_callbacks
     )
     if not (allowed and attempt.asked_for_callback) or attempt.outcome in PERMANENT:

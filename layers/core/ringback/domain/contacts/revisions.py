@@ -5,7 +5,8 @@ from typing import Literal
 from ringback.domain.basics.errors import WrongState
 from ringback.domain.calls.outcomes import LIVE, WAITING, ContactStatus
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.contacts.contact import DETAILS, Contact, FormerNumber
+from ringback.domain.contacts.contact import DETAILS, Contact
+from ringback.domain.contacts.contact_parts import FormerNumber
 from ringback.domain.contacts.own_times import replan
 
 OnDuplicate = Literal["skip", "update", "ring_again"]
@@ -56,9 +57,12 @@ def _begin_new_ladder(contact: Contact) -> Contact | None:
     past = None
     if contact.attempts or contact.notice:
         past = contact.model_copy(update={"is_past": True, "is_single": False, "revision": 0}, deep=True)
+        contact.earlier_returns = contact.attempts_made - contact.dials_made
         contact.ladder, contact.earlier_attempts = contact.ladder + 1, contact.attempts_made
     contact.earlier_notice = contact.escalation
     contact.status, contact.attempts, contact.notice = ContactStatus.PENDING, [], None
+    contact.return_calls, contact.text = [], None
+    contact.replies = [it.model_copy(update={"disposition": None}) for it in contact.replies]
     return past
 
 

@@ -71,6 +71,10 @@ class Figures(Part):
                 _bump(self.counts, name, sign)
         if contact.disposition and not contact.is_past:
             _bump(self.dispositions, contact.disposition, sign)
+        if contact.return_calls:
+            _bump(self.counts, "return_calls", sign * len(contact.return_calls))
+        if contact.text and contact.text.claim:
+            _bump(self.counts, "texts", sign)
         if notice is not None and notice.pending:
             _bump(self.counts, "escalating", sign)
         for step, attempt in enumerate(contact.attempts, start=1):

@@ -4,7 +4,7 @@ from typing import Any
 
 from ringback.domain.basics.times import iso
 from ringback.domain.calls.attempt import Attempt
-from ringback.domain.calls.outcomes import PICKED_UP, NextStep, Outcome
+from ringback.domain.calls.outcomes import PICKED_UP, AttemptKind, NextStep, Outcome
 from ringback.domain.calls.telephony import Channel
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.scheduled_event import call_status_of
@@ -37,6 +37,7 @@ def attempt_payload(
         "duration": attempt.duration,
         "metadata": (webhook.metadata if webhook else None) or {},
         **({"external_id": contact.external_id} if contact.external_id else {}),
+        **({"kind": attempt.kind} if attempt.kind is AttemptKind.RETURN_CALL else {}),
     }
     if campaign.event:
         return common | _event_fields(contact, attempt, outcome, campaign)
@@ -82,7 +83,7 @@ def _sarvam_fields(
         "completion_status": _SARVAM_COMPLETION.get(outcome, "failed"),
         "connectivity_status": _SARVAM_CONNECTIVITY.get(outcome, "failed"),
         "next_action_status": next_actions.get(attempt.next_step) if attempt.next_step else None,
-        "retry_attempt": attempt.number - contact.earlier_attempts - 1,
+        "retry_attempt": sum(it.number <= attempt.number for it in contact.attempts[1:]),
         "interaction_id": attempt.call_id,
         "start_datetime": iso(attempt.attempted_at),
         "end_datetime": _iso_or_none(attempt.ended_at),

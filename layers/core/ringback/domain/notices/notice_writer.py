@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ringback.domain.agents.agent import TRANSFER_FAILED
 from ringback.domain.basics.refs import RunRef, digest
 from ringback.domain.basics.times import iso, local_text
 from ringback.domain.basics.variable_names import variable_key
@@ -39,9 +40,11 @@ _ADVICE = {
         "Give them a timezone, widen the window, or call yourself."
     ),
     "call_until_reached": f"There is no time left to ring them before their deadline. {_CALL_THEM}",
+    "return_call_unheard": f"They rang back, but heard nothing. {_CALL_THEM}",
     "end_time_reached": f"The campaign ended before they were reached. {_CALL_THEM}",
 }
 _USUAL_ADVICE = f"Ringback will not ring them again in this run. {_CALL_THEM}"
+_TRANSFER_ADVICE = "They asked to speak to someone, and no one took the call. Please ring them."
 _ANSWER_ADVICE = "Their answer needs a person. Please get in touch with them."
 
 
@@ -65,6 +68,8 @@ class NoticeWriter:
         person, at = self._person(contact, notice), notice.raised_at
         # The first ladder's id is as it always was, so that a repeat across an upgrade is still told.
         ladder = [str(contact.ladder)] if contact.ladder else []
+        # A return call or a reply can raise a second in one ladder.
+        again = [iso(at)] if notice.is_second else []
         where_known = {
             "external_id": contact.external_id,
             "cause": None if notice.cause == "unreached" else notice.cause,
@@ -75,7 +80,7 @@ class NoticeWriter:
             title="Contact escalated",
             subject_detail=mask(contact.phone_number),
             sections=[person._replace(facts=[*person.facts, *self._campaign_facts(at)])],
-            webhook_id=f"esc_{digest(contact.run.list_id, contact.contact_id, *ladder, length=32)}",
+            webhook_id=f"esc_{digest(contact.run.list_id, contact.contact_id, *ladder, *again, length=32)}",
             payload={
                 **self._envelope("campaign.contact_escalated", at),
                 "contact_id": contact.contact_id,
@@ -118,7 +123,9 @@ class NoticeWriter:
         return Content(
             title="Campaign ended",
             subject_detail=f"{count:,} never rung",
-            sections=[Section([("Never rung", f"{count:,}"), *self._campaign_facts(at)], advice, self._link())],
+            sections=[
+                Section([("Never rung", f"{count:,}"), *self._campaign_facts(at)], advice, self._link())
+            ],
             webhook_id=f"end_{digest(self.ref.list_id, length=32)}",
             payload={**self._envelope("campaign.contacts_never_rung", at), "count": count},
         )
@@ -141,6 +148,8 @@ class NoticeWriter:
             ("Resolved since, by", notice.resolution.by if notice.resolution else None),
         ]
         advice = _ANSWER_ADVICE if is_answer else _ADVICE.get(contact.reason or "", _USUAL_ADVICE)
+        if is_answer and contact.disposition == TRANSFER_FAILED:
+            advice = _TRANSFER_ADVICE
         link = self._link(f"/contacts/{contact.contact_id}?run={self._run.number}")
         return Section([(label, value) for label, value in facts if value], advice, link)
 

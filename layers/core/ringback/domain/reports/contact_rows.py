@@ -26,7 +26,7 @@ def contact_line(contact: Contact, run: Run, zone: str, columns: Columns) -> Lin
         "status": leftover or contact.status,
         "reason": run.completion_reason if leftover else contact.reason,
         "disposition": contact.disposition,
-        "dials": contact.attempts_made,
+        "dials": contact.dials_made,
         "last_outcome": last and last.outcome,
         "last_dialled_at": local_time(last.attempted_at if last else None, zone),
         "escalation": notice and notice.state,

@@ -11,10 +11,10 @@ logger = logging.getLogger("ringback")
 _TELLING = re.compile(r"\b[0-9a-f]{20}\b|(?<![\w.])(?:\+|%2B)?\(?\d(?:[ ()-]{0,2}\d){6,14}(?!\w)")
 
 
-def about(ref: RunRef | ContactRef | AttemptRef, **fields: object) -> dict[str, object]:
+def about(ref: RunRef | ContactRef | AttemptRef | None, **fields: object) -> dict[str, object]:
     """The ids in a list of stored format 1 are plain hashes of numbers, so they are left out."""
     said = {name: _TELLING.sub("…", it) if isinstance(it, str) else it for name, it in fields.items()}
-    return _ids(ref) | said
+    return (_ids(ref) if ref else {}) | said
 
 
 def _ids(ref: RunRef | ContactRef | AttemptRef) -> dict[str, object]:

@@ -91,6 +91,7 @@ class CarrierTraits:
     # An agent's result is the only word of how a call ended.
     ends_by_result: bool = False
     asks_for_words: bool = True  # On pick-up. Otherwise they go with the dial.
+    runs_markup: bool = False  # So it can transfer a call, stream one, and take one that comes in.
     listens_first: bool = False  # Its detector can decide before anything is said.
     inbound_retries: str = ""  # What the URL for inbound texts ends with, so that a failed post is repeated.
 

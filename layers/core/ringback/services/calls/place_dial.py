@@ -91,7 +91,7 @@ class Dial:
         traits, agent = self.rt.carriers.traits(self.connection.carrier), self.agent.settings
         is_call, config = self._text is None, self.campaign.settings.config
         detects = is_call and traits.detects_machines and self._detects_machines(contact)
-        owes_words = is_call and agent.speaks and traits.asks_for_words
+        owes_words = is_call and (agent.speaks or bool(agent.stream_url)) and traits.asks_for_words
         return Attempt(
             number=contact.attempts_made + 1,
             kind=contact.next_kind,

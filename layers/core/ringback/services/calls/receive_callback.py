@@ -24,6 +24,8 @@ from ringback.services.calls.record_facts import record_fact, record_report
 from ringback.services.checks.opt_out import opt_out
 from ringback.services.pacing.hasten_pacer import offer_free_slot
 
+_TRANSFER_HOOKS = (Hook.WHISPER, Hook.ACCEPT, Hook.TRANSFER_ENDED)
+
 
 def receive_callback(
     rt: Runtime, connection_id: str, ref: AttemptRef, token: str, hook: Hook, callback: Callback
@@ -34,10 +36,19 @@ def receive_callback(
     contact = rt.store.get(Contact.key_for(ref.contact))
     attempt = contact and contact.attempt(ref.number, token)
     campaign = rt.recent(Campaign.key_of(ref.contact.run))
-    speech: Speech | None = () if hook in (Hook.ANSWER, Hook.KEYS) else None
+    speech: Speech | None = () if hook in (Hook.ANSWER, Hook.KEYS, *_TRANSFER_HOOKS) else None
     if contact and attempt and campaign and attempt.connection_id == connection_id:
         if hook is Hook.KEYS:
             speech = _take_key(rt, contact, attempt, campaign, report.digits, times_played(callback.url))
+        elif hook in _TRANSFER_HOOKS:
+            from ringback.services.calls.follow_transfer import follow_transfer  # Few calls need it.
+
+            conversation = conversation_for(rt, contact, attempt, campaign)
+            speech = follow_transfer(rt, contact, attempt, campaign, conversation, hook, report)
+        elif hook is Hook.RECEIPT:
+            rt.store.change(contact, lambda it: it.text.hear_receipt(report) if it.text else None)
+        elif hook is Hook.STREAM:
+            record_report(rt, contact, attempt, CallReport(stream_opened=report.stream_opened), campaign)
         elif hook is Hook.ANSWER or (
             report.wants_markup and attempt.listens_first and not attempt.pressed_key
         ):
@@ -56,18 +67,26 @@ def _carrier(rt: Runtime, workspace: str, connection_id: str) -> Carrier:
     raise Forbidden("The signature cannot be checked.")
 
 
-def _conversation(rt: Runtime, contact: Contact, attempt: Attempt) -> Conversation:
+def conversation_for(rt: Runtime, contact: Contact, attempt: Attempt, campaign: Campaign) -> Conversation:
     """With the agent as it was when the attempt was dialled."""
     key = Agent.key_for(contact.run.workspace, attempt.agent_id)
     agent = at_version(rt, rt.recent(key), attempt.agent_version) or rt.store.get(key)
-    hooks_url = links.hooks_url(rt.settings, contact.attempt_ref(attempt), attempt)
-    settings = agent.settings if agent else AgentSettings()
-    return Conversation(settings, contact.all_variables, f"{hooks_url}/{Hook.KEYS}")
+    ref, config_url = (
+        contact.attempt_ref(attempt),
+        campaign.settings.config_url or links.config_url(rt.settings),
+    )
+    return Conversation(
+        agent=agent.settings if agent else AgentSettings(),
+        variables=contact.all_variables,
+        hooks_url=links.hooks_url(rt.settings, ref, attempt),
+        caller=attempt.caller,
+        credentials={"attempt_id": ref.attempt_id, "config_url": config_url, "token": attempt.token},
+    )
 
 
 def _greet(rt: Runtime, contact: Contact, attempt: Attempt, campaign: Campaign, report: CallReport) -> Speech:
     """Noting that words were served is the last thing that can fail before they go."""
-    conversation = _conversation(rt, contact, attempt)
+    conversation = conversation_for(rt, contact, attempt, campaign)
     speech: Speech = ()
 
     def serve(attempt: Attempt) -> None:
@@ -86,13 +105,16 @@ def _greet(rt: Runtime, contact: Contact, attempt: Attempt, campaign: Campaign, 
 def _take_key(
     rt: Runtime, contact: Contact, attempt: Attempt, campaign: Campaign, key: str | None, played: int
 ) -> Speech:
-    conversation = _conversation(rt, contact, attempt)
+    conversation = conversation_for(rt, contact, attempt, campaign)
     disposition = (conversation.agent.keys or {}).get(key or "")
     if disposition is None:
         return conversation.after_wrong_key(played)
     if normalised(disposition) == OPT_OUT:
         opt_out(rt, campaign.workspace, contact.phone_number, "key_press")
-    contact = record_fact(rt, contact, attempt, campaign, lambda attempt, _: attempt.hear_key(disposition))
+    transfers = conversation.agent.transfers_on(disposition)
+    contact = record_fact(
+        rt, contact, attempt, campaign, lambda it, _: it.hear_key(disposition, transfers=transfers)
+    )
     calls_back = normalised(disposition) == CALLBACK and _will_call_back(contact, campaign, rt.now())
     return conversation.after_key(disposition, will_call_back=calls_back)
 

@@ -1,11 +1,5 @@
 """Sends a notice under a lease, and records each medium's result as soon as it is known."""
 
-from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef
-from ringback.domain.notices.expiry_notice import ExpiryNotice
-from ringback.domain.notices.outbox import Outbox
-from ringback.domain.notices.notice_writer import NoticeWriter
-from ringback.services.basics.aws_ports import Metric
-from ringback.services.basics.logs import about, logger
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -13,18 +7,24 @@ from typing import TypeVar
 
 from pydantic_core import to_json
 
+from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef
 from ringback.domain.basics.signing import signed_headers
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.notice import Medium, Notice, Send, SendStatus
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import Message
 from ringback.domain.notices.attempt_notice import AttemptNotice
+from ringback.domain.notices.expiry_notice import ExpiryNotice
+from ringback.domain.notices.notice_writer import NoticeWriter
+from ringback.domain.notices.outbox import Outbox
+from ringback.domain.notices.reply_notice import ReplyNotice
 from ringback.domain.notices.wording import Email, Post, Wording
-from ringback.services.basics.aws_ports import MailRefused, Unavailable
+from ringback.services.basics.aws_ports import MailRefused, Metric, Unavailable
+from ringback.services.basics.logs import about, logger
 from ringback.services.basics.outbound_ports import HttpFailure, UrlRefused
 from ringback.services.basics.runtime import Runtime
 
-H = TypeVar("H", Contact, Campaign, AttemptNotice, ExpiryNotice, Outbox)
+H = TypeVar("H", Contact, Campaign, AttemptNotice, ExpiryNotice, Outbox, ReplyNotice)
 
 _WEBHOOK_TIMEOUT_SECONDS = 10
 
@@ -71,10 +71,14 @@ def deliver_notice(
     if notice is None or notice.sender != sender:
         return {}
     tried = {}
-    for medium, earlier in [(medium, notice.sends[medium].model_copy(deep=True)) for medium in notice.pending]:
+    for medium, earlier in [
+        (medium, notice.sends[medium].model_copy(deep=True)) for medium in notice.pending
+    ]:
         status, detail = send(medium, earlier)
         singly = earlier.singly if status is SendStatus.PENDING else {}
-        tried[medium] = Send(status=status, tries=earlier.tries + 1, at=rt.now(), detail=detail, singly=singly)
+        tried[medium] = Send(
+            status=status, tries=earlier.tries + 1, at=rt.now(), detail=detail, singly=singly
+        )
         notice = change(partial(Notice.record, sender=sender, tried=dict(tried), now=rt.now()))
     if notice and notice.due_at is not None:
         rt.send(again, not_before=notice.due_at)
@@ -82,7 +86,11 @@ def deliver_notice(
 
 
 def report_sends(
-    rt: Runtime, what: str, ref: RunRef | ContactRef | AttemptRef, tried: dict[Medium, Send], failures: Metric
+    rt: Runtime,
+    what: str,
+    ref: RunRef | ContactRef | AttemptRef | None,
+    tried: dict[Medium, Send],
+    failures: Metric,
 ) -> None:
     for medium, send in tried.items():
         fields = about(ref, medium=medium, status=send.status, detail=send.detail)

@@ -1,7 +1,8 @@
 """Cancels one contact, or a person in every campaign. Of a cancellation and a dialer's claim, one wins."""
 
 from ringback.domain.calls.outcomes import LIVE, WAITING
-from ringback.domain.contacts.contact import CANCELLED, Cancellation, Contact
+from ringback.domain.contacts.contact import CANCELLED, Contact
+from ringback.domain.contacts.contact_parts import Cancellation
 from ringback.services.basics.runtime import Runtime
 from ringback.services.people.find_people import Match
 

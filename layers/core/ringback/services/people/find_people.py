@@ -20,12 +20,14 @@ def find_by_number(rt: Runtime, workspace: str, phone_number: str, *, ever: bool
     """Takes a number as the do-not-call list holds it. With `ever`, also those whose number it once was."""
     unindexed = [] if is_migrated(rt) else list(_unindexed(rt, workspace, phone_number))
     refs = indexed_under(rt, workspace, rt.fingerprints(workspace).of_number(phone_number))
-    matches = _load(rt, [*refs, *unindexed])
+    matches = load_matches(rt, [*refs, *unindexed])
     return [match for match in matches if ever or match.contact.listed_number == phone_number]
 
 
 def find_by_external_id(rt: Runtime, workspace: str, external_id: str) -> list[Match]:
-    return _load(rt, indexed_under(rt, workspace, rt.fingerprints(workspace).of_external_id(external_id)))
+    return load_matches(
+        rt, indexed_under(rt, workspace, rt.fingerprints(workspace).of_external_id(external_id))
+    )
 
 
 def indexed_under(rt: Runtime, workspace: str, fingerprint: str, list_id: str = "") -> list[ContactRef]:
@@ -40,7 +42,7 @@ def _unindexed(rt: Runtime, workspace: str, phone_number: str) -> Iterator[Conta
             yield from (ContactRef(run, contact_id) for run, _ in older_lists(campaign))
 
 
-def _load(rt: Runtime, refs: Iterable[ContactRef]) -> list[Match]:
+def load_matches(rt: Runtime, refs: Iterable[ContactRef]) -> list[Match]:
     """The oldest campaign first. Lists that were replaced or deleted, and await their purge, are left out."""
     found = rt.store.get_many(key for ref in refs for key in (Contact.key_for(ref), Campaign.key_of(ref.run)))
     matches = []

@@ -25,7 +25,7 @@ def lines_of(
         yield contact_line(contact, run, zone, columns)
         return
     for ladder in with_past_ladders(rt, contact):
-        for attempt in ladder.attempts:
+        for attempt in ladder.all_attempts:
             link = recording_url(rt.settings, ladder.attempt_ref(attempt), attempt)
             yield attempt_line(ladder, attempt, run, zone, link, columns)
 

@@ -1,0 +1,93 @@
+"""Which of the contacts on a number a call or a text is about. In doubt, it is about none of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ringback.domain.basics.times import DAY
+from ringback.domain.calls.attempt import Attempt
+from ringback.domain.calls.outcomes import LIVE, PERMANENT, WAITING
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.run import CompletionReason
+from ringback.domain.connections.connection import Connection
+from ringback.domain.contacts.contact import Contact
+
+RECENT_SECONDS = 7 * DAY
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    campaign: Campaign
+    contact: Contact
+
+    @property
+    def last_dial(self) -> Attempt | None:
+        """The last in this ladder that can have rung the number that they have now."""
+        contact = self.contact
+        rang = (it for it in reversed(contact.attempts) if it.outcome not in PERMANENT and not it.refusal)
+        return next((it for it in rang if contact.number_dialled(it) == contact.phone_number), None)
+
+    @property
+    def texted_at(self) -> float | None:
+        return self.contact.text.sent_at if self.contact.text else None
+
+    @property
+    def is_waiting(self) -> bool:
+        run = self.campaign.run_of(self.contact.run)
+        return (
+            bool(run and run.started_at and not run.leftover_status) and self.contact.status in WAITING | LIVE
+        )
+
+    @property
+    def is_called_off(self) -> bool:
+        run = self.campaign.run_of(self.contact.run)
+        is_stopped = run is None or run.completion_reason is CompletionReason.MANUAL_STOP
+        return is_stopped or self.contact.cancellation is not None
+
+    def was_rung_lately(self, now: float) -> bool:
+        return self.last_dial is not None and now - self.last_dial.attempted_at <= RECENT_SECONDS
+
+    def was_contacted_lately(self, now: float) -> bool:
+        return self.was_rung_lately(now) or (
+            self.texted_at is not None and now - self.texted_at <= RECENT_SECONDS
+        )
+
+    def uses(self, connection: Connection, number: str | None = None) -> bool:
+        """Whether its campaign rings through this connection, and from this number if one is given."""
+        name = connection.connection_id
+        callers = [it.caller for it in self.contact.attempts if it.connection_id == name]
+        for share in (it for it in self.campaign.settings.connections if it.connection_id == name):
+            callers += connection.phone_numbers if share.phone_numbers is None else share.phone_numbers
+        return bool(callers) if number is None else number in callers
+
+
+def returning_caller(
+    candidates: Sequence[Candidate], connection: Connection, called: str, now: float
+) -> Candidate | None:
+    """The one who waits, or else the one who was never reached, or else the only one."""
+    rung = [
+        it
+        for it in _latest_runs([it for it in candidates if it.was_rung_lately(now)])
+        if it.campaign.settings.config.return_calls and it.uses(connection, called) and not it.is_called_off
+    ]
+    return _only(
+        [it for it in rung if it.is_waiting] or [it for it in rung if not it.contact.picked_up] or rung
+    )
+
+
+def replying_contact(candidates: Sequence[Candidate], now: float) -> Candidate | None:
+    """A reply names no one, so anyone else who waits, or was texted and is unreached, puts it in doubt."""
+    asked = _latest_runs([it for it in candidates if it.was_contacted_lately(now) and not it.is_called_off])
+    unreached = [it for it in asked if not it.contact.picked_up]
+    waiting = [it for it in candidates if it.is_waiting and not it.is_called_off]
+    expected = waiting + [it for it in unreached if it.texted_at and not it.is_waiting]
+    found = _only(expected or unreached or asked)
+    return found if any(found is it for it in asked) else None
+
+
+def _latest_runs(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """A restart copies a contact, and the copy is the same person. They come the oldest run first."""
+    return list({(it.campaign.campaign_id, it.contact.external_id): it for it in candidates}.values())
+
+
+def _only(candidates: Sequence[Candidate]) -> Candidate | None:
+    return candidates[0] if len(candidates) == 1 else None

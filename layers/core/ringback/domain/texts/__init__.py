@@ -1,0 +1,1 @@
+"""When a follow-up text may go, and what a reply means."""

@@ -1,0 +1,1 @@
+"""Calls that come in: return calls, and other callers."""

@@ -1,0 +1,1 @@
+"""Sending the follow-up text, and taking the texts that come in."""

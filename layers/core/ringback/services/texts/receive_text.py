@@ -1,0 +1,115 @@
+"""What people text back: STOP and its equals, START, and answers."""
+
+from ringback.domain.agents.agent import OPT_OUT, Agent
+from ringback.domain.basics.errors import Forbidden
+from ringback.domain.basics.inputs import normalised
+from ringback.domain.basics.refs import digest
+from ringback.domain.basics.times import iso
+from ringback.domain.calls.telephony import Callback, InboundText
+from ringback.domain.campaigns.notice import Notice
+from ringback.domain.checks.stop_words import means_start, means_stop
+from ringback.domain.connections.connection import Connection
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.contact_parts import TextReply
+from ringback.domain.contacts.decisions import advance
+from ringback.domain.inbound.recognition import Candidate, replying_contact
+from ringback.domain.inbound.senders import LONGEST_SENDER, number_of, readings
+from ringback.domain.notices.reply_notice import ReplyNotice
+from ringback.domain.numbers.phone_numbers import mask
+from ringback.domain.texts.replies import disposition_of, keep_reply
+from ringback.services.agents.load_agent_and_connections import at_version
+from ringback.services.basics.logs import logger
+from ringback.services.basics.runtime import Runtime
+from ringback.services.checks.opt_out import opt_in, opt_out
+from ringback.services.people.find_candidates import find_candidates
+
+_LONGEST_TEXT = 1600
+_MOST_CONTACTS = 25
+
+
+def receive_text(rt: Runtime, connection_id: str, workspace: str, callback: Callback) -> None:
+    """Each step is safe to repeat, so a carrier that tries again finishes what a failure left."""
+    connection = rt.recent(Connection.key_for(workspace, connection_id))
+    if connection is None:
+        raise Forbidden("The signature cannot be checked.")
+    if (text := rt.carrier(connection).read_inbound_text(callback)) is None:
+        return
+    stops = _follow_keywords(rt, connection, text)  # First, so that it holds whatever becomes of the rest.
+    reply_id = digest(connection_id, text.message_id or rt.system.random_hex(24), length=32)
+    reply = TextReply(reply_id=reply_id, at=rt.now(), text=text.text[:_LONGEST_TEXT])
+    number = number_of(text.sender, connection)
+    contacts = _show_on_contacts(rt, connection, number, reply) if number else []
+    if connection.inbound and connection.inbound.webhook_url:
+        told = [_about(contact, reply_id) for contact in contacts]
+        payload = {
+            "event": "text.received",
+            "connection_id": connection_id,
+            "from": number or text.sender[:LONGEST_SENDER],
+            "to": text.to,
+            "text": reply.text,
+            "received_at": iso(reply.at),
+            "opted_out": stops or any(normalised(it["disposition"] or "") == OPT_OUT for it in told),
+            "contacts": told,
+        }
+        ids = {"workspace": workspace, "connection_id": connection_id, "reply_id": reply_id}
+        rt.store.insert(ReplyNotice(**ids, payload=payload, notice=Notice.by(["webhook"], reply.at)))
+
+
+def _follow_keywords(rt: Runtime, connection: Connection, text: InboundText) -> bool:
+    """Says whether it asked us to stop."""
+    sender, workspace = text.sender.strip()[:LONGEST_SENDER], connection.workspace
+    if text.opted_out or means_stop(text.text):
+        if not (numbers := readings(sender, connection)):
+            fields = {"connection_id": connection.connection_id, "sender": mask(sender)}
+            logger.error("an opt-out's sender is no phone number, and is listed as it came", extra=fields)
+        for number in numbers or [sender]:
+            opt_out(rt, workspace, number, "sms_stop")
+        return True
+    if means_start(text.text):
+        for number in readings(sender, connection) or [sender]:
+            opt_in(rt, workspace, number)
+    return False
+
+
+def _show_on_contacts(rt: Runtime, connection: Connection, number: str, reply: TextReply) -> list[Contact]:
+    candidates = find_candidates(rt, connection, number)
+    is_repeat = any(it.reply_id == reply.reply_id for one in candidates for it in one.contact.replies)
+    # Whom it settled no longer waits, so a repeat could be taken for someone else's answer.
+    answering = None if is_repeat else replying_contact(candidates, reply.at)
+    disposition = _disposition(rt, answering, reply) if answering else None
+    if normalised(disposition or "") == OPT_OUT:
+        opt_out(rt, connection.workspace, number, "sms_stop")
+
+    def show(candidate: Candidate) -> Contact | None:
+        def keep(contact: Contact) -> None:
+            settles = candidate is answering and contact.ladder == ladder and not contact.cancellation
+            keep_reply(contact, reply.model_copy(update={"disposition": disposition if settles else None}))
+            advance(contact, candidate.campaign, rt.now())
+
+        ladder = candidate.contact.ladder
+        return rt.store.change(candidate.contact, keep)
+
+    others = [
+        it
+        for it in candidates
+        if it is not answering and (it.was_contacted_lately(reply.at) or it.is_waiting)
+    ]
+    first = show(answering) if answering else None
+    return list(filter(None, [first, *rt.system.parallel(show, others[-_MOST_CONTACTS:])]))
+
+
+def _disposition(rt: Runtime, candidate: Candidate, reply: TextReply) -> str | None:
+    """By the agent as it was when it last rang them."""
+    dial = candidate.contact.attempts[-1]
+    latest = rt.recent(Agent.key_for(candidate.campaign.workspace, dial.agent_id))
+    agent = at_version(rt, latest, dial.agent_version) or latest
+    return disposition_of(reply.text, agent.settings.text_replies) if agent else None
+
+
+def _about(contact: Contact, reply_id: str) -> dict[str, str | None]:
+    return {
+        "campaign_id": contact.run.campaign_id,
+        "contact_id": contact.contact_id,
+        "external_id": contact.external_id,
+        "disposition": next((it.disposition for it in contact.replies if it.reply_id == reply_id), None),
+    }
