@@ -10,7 +10,7 @@ from tests.simulation.memory_table import MemoryTable
 from tests.simulation.world import World
 
 # For each rate, how many seconds to dial: long enough for calls to end and retries to mix in.
-_SECONDS = {0.1: 7200, 2: 1200, 50: 240, 500: 120}
+_SECONDS = {0.1: 7200, 2: 1200, 50: 240, 500: 60}
 
 
 def share_of_rate(rate, seconds):

@@ -8,6 +8,8 @@ from ringback.domain.messages import Queue
 from tests.simulation.climate import Climate
 from tests.simulation.desk import numbers
 from tests.simulation.pace_trials import (
+    ON_THE_SHARED_LINE,
+    SHARED_CALLER,
     dial_times,
     draft_for,
     five_on_a_new_account,
@@ -73,6 +75,15 @@ def test_one_throttled_tick_does_not_silence_a_campaign(world, desk, nth):
 
     assert len(ticks) > nth
     assert share_of(1, dial_times(world), world.now - 35, 35) >= 0.97
+
+
+@pytest.mark.slow
+def test_a_copy_of_a_tick_that_overlaps_its_turn_wastes_none_of_a_full_line(world, desk):
+    desk.add_connection("shared", [SHARED_CALLER], rate=5)
+    world.queues.intercept = lambda queue, _, delay: [delay, delay + 0.1] if queue is Queue.PACE else [delay]
+    draft_for(desk, 5, 60, settings=ON_THE_SHARED_LINE).do("start")
+    world.run(60)
+    assert share_of(5, dial_times(world), world.now - 45, 45) >= 0.98
 
 
 def test_nothing_is_said_to_hold_back_a_campaign_at_its_rate(world, desk):

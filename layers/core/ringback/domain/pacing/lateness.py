@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from ringback.domain.basics.records import Part
 from ringback.domain.calls.dialled_batch import DialledBatch
@@ -60,6 +60,7 @@ class DialWatch(Part):
     lateness: Lateness = Field(default_factory=Lateness)
     sent: list[SentBatch] = []
     setbacks: list[Holdup | None] = []  # One for each of the last batches that were followed.
+    _unseen: list[Holdup] = PrivateAttr(default_factory=list)  # Of this turn: those that have yet to arrive.
 
     def follow(self, batches: Sequence[SentBatch]) -> None:
         self.sent += batches[:: len(batches) // _WATCHED_PER_TURN + 1]
@@ -77,14 +78,14 @@ class DialWatch(Part):
             elif now - batch.due_at > OUTAGE_SECONDS:
                 self._note(Holdup.FUNCTIONS_THROTTLED)  # Such a message stays hidden for minutes.
             else:
+                is_hidden = now - batch.due_at > OUTAGE_SECONDS / 2
+                self._unseen.append(Holdup.FUNCTIONS_THROTTLED if is_hidden else Holdup.QUEUES_LATE)
                 continue
             self.sent.remove(batch)
 
-    def holdup(self, now: float) -> Holdup | None:
-        recent = self.setbacks + [
-            Holdup.QUEUES_LATE if now - it.due_at < OUTAGE_SECONDS / 2 else Holdup.FUNCTIONS_THROTTLED
-            for it in self.over(now)
-        ]
+    @property
+    def holdup(self) -> Holdup | None:
+        recent = [*self.setbacks, *self._unseen]
         causes = Counter(filter(None, recent))
         return causes.most_common(1)[0][0] if causes.total() > _NOTABLE_SHARE * len(recent) else None
 

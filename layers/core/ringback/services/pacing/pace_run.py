@@ -77,7 +77,7 @@ def pace_run(rt: Runtime, tick: Tick) -> None:
         rt.queues.send(sends)
     finally:
         if wake_at is not None:
-            wake_pacer(rt, ref, pacer.turn, wake_at)
+            wake_pacer(rt, ref, pacer.turn, wake_at, pacer.planning_seconds)
     if sends and is_after_a_lull:
         warm_hooks(rt)
 
@@ -133,7 +133,7 @@ class _Turn:
     def _while_dialling(self, not_before: float = 0) -> Next:
         pacer, now = self.pacer, self.rt.now()
         pacer.emptied_at, is_short_of_slots = None, pacer.holdup is Holdup.CONCURRENCY_LIMIT
-        pacer.holdup = pacer.dials.holdup(now) or pacer.holdup
+        pacer.holdup = pacer.dials.holdup or pacer.holdup
         next_turn_at = max(pacer.cursor - LEAD - pacer.slack, not_before)
         return self._soon(
             max(next_turn_at - now, _SLOTS_POLL_SECONDS if is_short_of_slots else _POLL_SECONDS)

@@ -88,12 +88,19 @@ class Release:
             self.pacer.holdup = Holdup.CONCURRENCY_LIMIT
         if not (lines and candidates and (affordable := self._within_funds(wanted, candidates))):
             return
+        if self._was_overtaken():
+            return
         booking = Booking(self.rt, self.pacer, lines, self._rate, self._reach, len(candidates) >= room)
         plan = booking.book(candidates, start, end, affordable)
         self.back_at = booking.back_at
         self._commit(plan, picker.day_ends_at)
         if self.campaign.is_event_list and len(plan.slots) == len(candidates) < room:
             self.pacer.cursor = 0  # The meter keeps events apart, so one made now need not wait behind these.
+
+    def _was_overtaken(self) -> bool:
+        """Then this turn will lose at the fence, and any moments that it booked would go unused."""
+        stored = self.rt.store.get(self.pacer.key)
+        return stored is not None and stored.revision != self.pacer.revision
 
     def _commit(self, plan: Plan, closes: dict[str, float]) -> None:
         turn_id = self.rt.system.random_hex(16)

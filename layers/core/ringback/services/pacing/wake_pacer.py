@@ -13,7 +13,7 @@ from ringback.services.basics.runtime import Runtime
 _EARLY_SECONDS = 2 * MINUTE
 _SOONEST_SCHEDULE_SECONDS = 4 * MINUTE
 # A tick that meets a throttled function stays hidden for minutes. Its spares are void once a turn is taken.
-_COPIES_AFTER_SECONDS = (0, 2, 12)
+_SPARES_AFTER_SECONDS = (2, 12)
 _SPARE_NEWS_SECONDS = 6
 
 
@@ -23,11 +23,12 @@ def rouse_pacers(rt: Runtime, wakes: Mapping[RunRef, int]) -> None:
     rt.queues.send([*((Tick(run=run), 0) for run in wakes), *spares])
 
 
-def wake_pacer(rt: Runtime, run: RunRef, turn: int, at: float) -> None:
+def wake_pacer(rt: Runtime, run: RunRef, turn: int, at: float, turn_seconds: float) -> None:
     seconds = at - rt.now()
     if seconds <= _SOONEST_SCHEDULE_SECONDS:
         delay = max(round(seconds), 0)
-        rt.queues.send([(Tick(run=run, turn=turn), delay + later) for later in _COPIES_AFTER_SECONDS])
+        spares = (delay + round(turn_seconds) + later for later in _SPARES_AFTER_SECONDS)
+        rt.queues.send([(Tick(run=run, turn=turn), it) for it in (delay, *spares)])
         return
     minute = int(at // MINUTE)
     name = f"{digest(*run, length=32)}-{minute}"
