@@ -14,6 +14,7 @@ BENCHMARKS = (
     "cost",
     "growth",
     "people",
+    "workbook_report",
     "long_list",
     "cold_import",
     "cold_start",

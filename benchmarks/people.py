@@ -57,36 +57,43 @@ class CountingTable(MemoryTable):
         self.rows_read += len(keys)
         return super().get_many(keys)
 
+    def lane(self, *arguments):
+        self.rows_read += len(places := super().lane(*arguments))
+        return places
+
     def page(self, partition, prefix, **options):
         self.rows_read += len(super().page(partition, prefix, **options | {"tag": None})[0])
         return super().page(partition, prefix, **options)
 
 
 def rows_read(campaigns):
-    """The person is in three campaigns, and every campaign has 200 contacts."""
+    """The person is in three campaigns, every draft has 200 contacts, and five people have escalated."""
     table = CountingTable()
     world = World(table=table)
     desk, (person,) = Desk(world), numbers(1)
     for place in range(campaigns):
         desk.draft([person] * (place < 3) + numbers(200, first=1 + 200 * place))
+    world.carrier.default = lambda _: "busy"
+    desk.start(numbers(5, first=20_000), retry={"enabled": False}, escalation={"on_expiry": True})
     world.run(1000)
     counts = []
     for method, path, body in (
-        ("GET", f"?phone={person}", None),
-        ("POST", "/cancel", {"phone_number": person}),
+        ("GET", f"people?phone={person}", None),
+        ("POST", "people/cancel", {"phone_number": person}),
+        ("GET", "escalations?state=open", None),
     ):
         before = table.rows_read
-        desk.call(method, f"people{path}", json=body)
+        desk.call(method, path, json=body)
         counts.append(table.rows_read - before)
     return counts
 
 
 def main():
     few, many = rows_read(5), rows_read(50)
-    for name, before, after in zip(("find", "cancel"), few, many, strict=True):
-        print(
-            f"Rows read to {name} a person: {before}, and {after} with ten times the campaigns and contacts"
-        )
+    for name, before, after in zip(
+        ("find a person", "cancel them", "list five open escalations"), few, many, strict=True
+    ):
+        print(f"Rows read to {name}: {before}, and {after} with ten times the campaigns and contacts")
     if few != many:
         sys.exit("The rows read grow with the workspace.")
     feed()

@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections import Counter
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
@@ -26,7 +27,9 @@ from ringback.domain.contact_files import (
 )
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.forecast import SAMPLE_SIZE, Assumptions
+from ringback.domain.numbers.recipient_zones import zones_for
 from ringback_cli.agent_file import AgentFile
+from ringback_cli.commands.check import region_warning
 from ringback_cli.errors import BadInput
 from ringback_cli.terminal import count, paragraph, say
 
@@ -40,6 +43,7 @@ class ReadList:
     sample: list[ContactRow]
     first_refusals: list[RejectedRow]
     truncated: bool
+    warning: str | None
     variables: list[str]
     census: Census  # Empty unless there is an agent, whose words need it.
 
@@ -61,7 +65,7 @@ class Job:
         body = _read_settings(config, file.stem.strip()[:200] or "Campaign")
         region = options.region or body.get("config", {}).get("default_region")
         options = options.in_campaign(parse(CampaignSettings, body).config)
-        content = _read_bytes(file)
+        content = read_bytes(file)
         rows = _read_list(file, content, options, takes_census=agent is not None)
         if region:
             body = merged(body, {"config": {"default_region": region.upper()}})
@@ -72,6 +76,13 @@ class Job:
     @property
     def contents(self) -> Contents:
         return Contents(count=self.rows.contacts, variables=self.rows.variables)
+
+    @property
+    def commonest_zone(self) -> str:
+        zones = Counter(
+            zone for row in self.rows.sample for zone in zones_for(row.phone_number, row.timezone)[:1]
+        )
+        return max(zones, key=zones.__getitem__, default="UTC")
 
     def check_words(self) -> None:
         """Refuses what the start would, before a stack is started or a list is sent."""
@@ -90,6 +101,8 @@ class Job:
             paragraph(f"row {refusal.row}: {refusal.reason}", indent="  ", err=err)
         if more := rows.skipped - len(rows.first_refusals):
             say(f"  ... and {more:,} more (`ringback check` shows them)", err=err)
+        if rows.warning:
+            paragraph(rows.warning, colour="yellow", err=err)
         if rows.truncated:
             say(f"  Only the first {MAX_ROWS:,} rows are read. Put the rest in another file.", err=err)
 
@@ -114,7 +127,7 @@ def _read_agent(path: Path) -> AgentFile:
 
 def _read_object(path: Path) -> dict[str, Any]:
     try:
-        value = json.loads(_read_bytes(path))
+        value = json.loads(read_bytes(path))
     except (ValueError, RecursionError) as error:
         raise BadInput(f"{path} is not valid JSON: {error}") from None
     if not isinstance(value, dict):
@@ -122,7 +135,7 @@ def _read_object(path: Path) -> dict[str, Any]:
     return value
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as stream:
             return stream.read(MAX_FILE_BYTES + 1)
@@ -179,7 +192,9 @@ def _read_list(file: Path, content: bytes, options: ReadOptions, *, takes_census
     in_all = set.intersection(
         *(as_contact(row, census.run).variable_names("name" in census.columns) for row in sample)
     )
-    return ReadList(contacts, skipped, sample, refusals, rows.truncated, sorted(in_all), census)
+    return ReadList(
+        contacts, skipped, sample, refusals, rows.truncated, region_warning(rows), sorted(in_all), census
+    )
 
 
 def as_contact(row: ContactRow, run: RunRef) -> Contact:

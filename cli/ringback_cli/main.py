@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ringback_cli.commands import campaigns
+from ringback_cli.commands import campaigns, people
 from ringback_cli.commands.check import check
 from ringback_cli.commands.doctor import doctor
 from ringback_cli.commands.forecast import forecast
@@ -44,6 +44,7 @@ _ON_A_STACK: dict[str, Callable[..., None]] = {
     "login": login,
     "doctor": doctor,
     **campaigns.COMMANDS,
+    **{command.__name__: command for command in (people.add, people.find, people.cancel, people.escalations)},
     "export-dnc": export_dnc,
     "restore": restore,
 }

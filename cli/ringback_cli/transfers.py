@@ -10,9 +10,10 @@ from urllib.parse import urljoin
 
 import requests
 
+from ringback.domain.contact_files.limits import MAX_FILE_BYTES, MEGABYTE
 from ringback_cli.api import TIMEOUT_SECONDS, Api, Json, campaign_path, session_for
 from ringback_cli.errors import BadInput, CommandFailed
-from ringback_cli.job import Job
+from ringback_cli.job import Job, read_bytes
 from ringback_cli.terminal import say
 
 # Lambda takes 6 MB, and a body grows by a third on its way there.
@@ -32,15 +33,31 @@ def upload_list(api: Api, path: str, job: Job) -> Json:
             "POST", f"{path}/upload", data=job.content, params=options, headers=headers
         ).json()
     else:
-        cohort = api.create(f"{path}/cohorts", {"replace": True, **options})
-        form = cohort["upload"]
-        with _without_key("POST", form["url"], data=form["fields"], files={"file": ("list", job.content)}):
-            pass
+        cohort = _send_by_form(api, path, job.content, {"replace": True, **options})
+    return _once_imported(api, path, cohort, job.name)
+
+
+def add_file(api: Api, path: str, file: Path, options: Json) -> Json:
+    """Gives the cohort, once all of it is in."""
+    if len(content := read_bytes(file)) > MAX_FILE_BYTES:
+        raise BadInput(f"{file} is over {MAX_FILE_BYTES // MEGABYTE} MB. Split it into smaller files.")
+    cohort = _send_by_form(api, path, content, {"name": file.name[:200], **options})
+    return _once_imported(api, path, cohort, file.name)
+
+
+def _send_by_form(api: Api, path: str, content: bytes, options: Json) -> Json:
+    cohort = api.create(f"{path}/cohorts", options)
+    form = cohort["upload"]
+    with _without_key("POST", form["url"], data=form["fields"], files={"file": ("list", content)}):
+        return cohort
+
+
+def _once_imported(api: Api, path: str, cohort: Json, name: str) -> Json:
     while cohort["status"] == "processing":
         time.sleep(_POLL_SECONDS)
         cohort = api.get(f"{path}/cohorts/{cohort['cohort_id']}")
     if cohort["status"] == "failed":
-        raise BadInput(f"{job.name}: {cohort['error']}")
+        raise BadInput(f"{name}: {cohort['error']}")
     return cohort
 
 
@@ -52,8 +69,11 @@ def check_writable(out: Path, inputs: Iterable[Path | None] = ()) -> None:
         raise BadInput(f"Cannot write the report to {out}.")
 
 
-def save_report(api: Api, campaign_id: str, out: Path, run_number: int | None = None) -> None:
-    path, query = f"{campaign_path(campaign_id)}/attempt-report.csv", {"run": run_number}
+def save_report(
+    api: Api, campaign_id: str, out: Path, run_number: int | None = None, rows: str = "attempt"
+) -> None:
+    suffix = "xlsx" if out.suffix.lower() == ".xlsx" else "csv"
+    path, query = f"{campaign_path(campaign_id)}/{rows}-report.{suffix}", {"run": run_number}
     while (reply := api.request("GET", path, params=query)).status_code == 202:
         time.sleep(_POLL_SECONDS)
     if not reply.is_redirect:
@@ -62,11 +82,13 @@ def save_report(api: Api, campaign_id: str, out: Path, run_number: int | None = 
     with _without_key("GET", urljoin(reply.url, reply.headers["location"])) as download:
         _write(download, out)
     if reply.headers.get("report-truncated") == "true":
-        say("The run has more attempts than a report holds, so some are left out.", err=True)
+        say("The run has more rows than a report holds, so some are left out.", err=True)
 
 
 def _write(reply: requests.Response, out: Path) -> None:
     chunks = reply.iter_content(_CHUNK_BYTES)
+    if out.is_file():
+        say(f"Replacing {out}.", err=True)
     try:
         with out.open("wb") as file:
             file.writelines(chunks)

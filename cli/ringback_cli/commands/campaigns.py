@@ -2,22 +2,17 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 from urllib.parse import quote
 
 import typer
 
+from ringback_cli.commands.connecting import connected
 from ringback_cli.commands.options import AsJson, CampaignId, Url
-from ringback_cli.errors import explained
-from ringback_cli.logins import find_login
 from ringback_cli.terminal import say
-
-if TYPE_CHECKING:
-    from ringback_cli.api import Api
 
 
 def list_campaigns(
@@ -29,7 +24,7 @@ def list_campaigns(
     """List campaigns, newest first."""
     from ringback_cli.views.results import show_campaigns
 
-    with _connected(url) as api:
+    with connected(url) as api:
         campaigns = list(islice(api.each("campaigns", status=status, limit=min(limit, 100)), limit))
     if as_json:
         typer.echo(json.dumps({"items": campaigns}))
@@ -41,7 +36,7 @@ def watch(campaign: CampaignId, url: Url = None, as_json: AsJson = False) -> Non
     """Show a campaign's progress until it completes or pauses, then its results."""
     from ringback_cli.follow import conclude, follow
 
-    with _connected(url) as api:
+    with connected(url) as api:
         follow(api, campaign)
         conclude(api, campaign, as_json=as_json)
 
@@ -71,18 +66,27 @@ def stop(
 
 def report(
     campaign: CampaignId,
-    out: Annotated[Path | None, typer.Argument(metavar="[OUT]", help="CAMPAIGN.csv, by default.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Argument(metavar="[OUT]", help="CAMPAIGN.csv, by default. End it in .xlsx for a workbook."),
+    ] = None,
+    contacts: Annotated[
+        bool, typer.Option("--contacts", help="A row for each person, not for each dial.")
+    ] = False,
     run: Annotated[int | None, typer.Option(min=1, help="An earlier run's number.")] = None,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before replacing a file.")] = False,
     url: Url = None,
 ) -> None:
-    """Save a CSV of every attempt."""
+    """Save a report of every dial, or of every person."""
     from ringback_cli.transfers import check_writable, save_report
 
-    out = out or Path(f"{quote(campaign, safe='')}.csv")
-    with _connected(url) as api:
+    out, rows = out or Path(f"{quote(campaign, safe='')}.csv"), "contact" if contacts else "attempt"
+    with connected(url) as api:
         check_writable(out)
-        save_report(api, campaign, out, run)
-    say(f"The report of every attempt is in {out}.", err=True)
+        if out.is_file() and not yes and sys.stdin.isatty():  # A script is told, and not held up.
+            typer.confirm(f"{out} exists. Replace it?", abort=True, err=True)
+        save_report(api, campaign, out, run, rows)
+    say(f"The report of every {rows} is in {out}.", err=True)
 
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -99,17 +103,9 @@ def _steer(campaign_id: str, action: str, url: str | None, as_json: bool) -> Non
     from ringback_cli.api import campaign_path
     from ringback_cli.views.results import state_of
 
-    with _connected(url) as api:
+    with connected(url) as api:
         campaign = api.post(f"{campaign_path(campaign_id)}/{action}")
     if as_json:
         typer.echo(json.dumps(campaign))
     else:
         say(f"{campaign['name']} is {state_of(campaign)}.")
-
-
-@contextmanager
-def _connected(url: str | None) -> Iterator["Api"]:
-    from ringback_cli.api import Api
-
-    with explained(), Api(*find_login(url)) as api:
-        yield api

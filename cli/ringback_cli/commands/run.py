@@ -86,7 +86,10 @@ def _rehearse(job: "Job", *, as_json: bool, report: Path | None) -> None:
         err=True,
     )
     try:
-        with LocalStack() as stack, Api(stack.url, stack.api_key) as api:
+        with (
+            LocalStack(parameters={"DefaultTimezone": job.commonest_zone}) as stack,
+            Api(stack.url, stack.api_key) as api,
+        ):
             campaign_id = rehearse(stack, api, job)
             if job.agent:
                 show_what_was_heard(stack.simulator.calls())

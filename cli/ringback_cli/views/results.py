@@ -48,8 +48,11 @@ def show_results(api: Api, path: str, results: Json, *, title: str = "Results") 
         ("Attempts", stats["total_attempts"], ", ".join(f"{n:,} {outcome}" for outcome, n in outcomes if n)),
     ]
     columns([(label, f"{number:,}", remark) for label, number, remark in rows], right=(1,))
-    if results["failed"]:
-        _show_escalations(api, path, results["failed"])
+    if answers := sorted(stats.get("contacts_by_disposition", {}).items(), key=lambda entry: -entry[1]):
+        heading("Answers")
+        columns([(answer, f"{number:,}") for answer, number in answers[:_ROWS_SHOWN]], right=(1,))
+    if escalated := max(results["failed"], results["escalated"]):
+        _show_escalations(api, path, escalated)
 
 
 def show_emails(emails: list[Json]) -> None:
@@ -64,7 +67,7 @@ def show_emails(emails: list[Json]) -> None:
         paragraph(line, indent="  | ")
 
 
-def _show_escalations(api: Api, path: str, failed: int) -> None:
+def _show_escalations(api: Api, path: str, total: int) -> None:
     shown = list(islice(api.each(f"{path}/escalations", limit=_ROWS_SHOWN), _ROWS_SHOWN))
     if not shown:
         return
@@ -81,7 +84,7 @@ def _show_escalations(api: Api, path: str, failed: int) -> None:
     ]
     heading("Escalations")
     columns([("Number", "Name", "Last outcome", "Dials", "Email", "Webhook"), *rows], right=(3,))
-    _say_how_many_more(failed)
+    _say_how_many_more(total)
 
 
 def _channel(result: Json | None) -> str:

@@ -88,3 +88,12 @@ def test_among_several_agents_none_is_guessed(ringback, stub):
 def test_a_key_is_never_sent_in_the_clear():
     with pytest.raises(BadInput, match="https://"):
         Api("http://ringback.example", "key")
+
+
+def test_a_report_says_that_it_replaces_a_file(ringback, stub, tmp_path):
+    (tmp_path / "out.xlsx").write_text("yesterday's")
+    stub.replies = [(200, "rows")]
+
+    result = ringback("report cmp_1 out.xlsx --contacts")
+
+    assert (result.exit_code, "Replacing out.xlsx." in result.stderr) == (0, True)

@@ -72,3 +72,11 @@ def test_a_config_gives_each_contact_its_id_and_its_time(check, tmp_path):
         ("b", "2027-01-02T16:00:00Z"),
     ]
     assert report["rejected"] == [{"row": 4, "reason": "The id b is a duplicate of row 3."}]
+
+
+@pytest.mark.parametrize("output", [[], ["--json"]])
+def test_it_warns_plainly_when_rows_lack_a_region(check, output):
+    rows = "phone\n+12025550143\n202-555-0144\n202-555-0145\n"
+
+    assert "Warning: 2 rows would not be rung" in check(rows, *output).stderr
+    assert check(rows, "--region", "US", *output).stderr == ""

@@ -31,7 +31,7 @@ class ContactList(ABC):
         self._own_columns: OwnColumns | None = None
         self.truncated = False
         self._first_refusal: RejectedRow | None = None
-        self._lacks_country_codes = False
+        self.lacking_country_codes = 0  # Rows, in the latest reading.
 
     @property
     @abstractmethod
@@ -41,6 +41,7 @@ class ContactList(ABC):
     def _read_rows(self) -> Iterator[ContactRow | RejectedRow]: ...
 
     def __iter__(self) -> Iterator[ContactRow | RejectedRow]:
+        self.lacking_country_codes = 0
         first_rows: dict[str, int] = {}
         rows = self._read_rows()
         if own := self._own_columns:
@@ -60,7 +61,7 @@ class ContactList(ABC):
 
     def why_empty(self) -> str:
         """The cause to show when iterating yielded no contact."""
-        if self._lacks_country_codes:
+        if self.lacking_country_codes:
             return (
                 "The numbers have no country code. Set default_region (--region) to their country, "
                 "such as US or IN, or start each with + and its code."
@@ -75,7 +76,7 @@ class ContactList(ABC):
             self._own_columns = OwnColumns(self.header, options, islice(self._read_rows(), limits.MAX_ROWS))
 
     def _refuse_number(self, row: int, error: ValueError, cells: Sequence[str]) -> RejectedRow:
-        self._lacks_country_codes |= isinstance(error, NoCountryCode)
+        self.lacking_country_codes += isinstance(error, NoCountryCode)
         return RejectedRow(row, str(error), cells)
 
     def _checked(self, contact: ContactRow) -> ContactRow | RejectedRow:

@@ -1,0 +1,65 @@
+"""People who were added, found or escalated, at a glance."""
+
+import csv
+import io
+from itertools import islice
+
+from ringback_cli.api import Api, Json
+from ringback_cli.terminal import columns, count, paragraph, say
+
+_REFUSALS_SHOWN = 5
+
+
+def show_cohort(api: Api, path: str, cohort: Json) -> None:
+    updated = f", {cohort['updated']:,} updated" if cohort["updated"] else ""
+    say(
+        f"{count(cohort['uploaded'], 'contact')} added{updated}, {count(cohort['skipped'], 'row')} skipped.",
+        bold=True,
+    )
+    if cohort["truncated"]:
+        say(f"  Only the first {cohort['max_rows']:,} rows were read. Put the rest in another file.")
+    if not cohort["skipped"]:
+        return
+    reply = api.request("GET", f"{path}/cohorts/{cohort['cohort_id']}/rejected.csv")
+    # A long file of refusals comes as a redirect, and is left for the console to download.
+    rows = csv.reader(io.StringIO("" if reply.is_redirect else reply.content.decode("utf-8-sig"), newline=""))
+    shown = list(islice(rows, 1, _REFUSALS_SHOWN + 1))
+    for row in shown:
+        paragraph(f"row {row[0]}: {row[-1]}", indent="  ")
+    if more := cohort["skipped"] - len(shown):
+        say(f"  ... and {more:,} more, which the console lists")
+
+
+def show_people(found: list[Json]) -> None:
+    if not found:
+        say("No campaign has them.")
+        return
+    rows = [
+        (*_who(it), _words(it["disposition"] or it["status"]), str(it["attempts_made"]), it["campaign_name"])
+        for it in found
+    ]
+    columns([("Number", "Name", "Id", "State", "Dials", "Campaign"), *rows], right=(4,))
+
+
+def show_open_escalations(found: list[Json]) -> None:
+    if not found:
+        say("No escalation is open.")
+        return
+    rows = [
+        (*_who(it), _why(it), it["escalated_at"][:16].replace("T", " "), it["campaign_name"]) for it in found
+    ]
+    columns([("Number", "Name", "Id", "Why", "Since (UTC)", "Campaign"), *rows])
+
+
+def _who(item: Json) -> tuple[str, str, str]:
+    return item["phone_number"], item["name"] or "", item["external_id"] or ""
+
+
+def _why(escalation: Json) -> str:
+    if escalation["cause"] == "disposition":
+        return f"answered: {_words(escalation['disposition'] or '')}"
+    return _words(escalation["outcome"] or "not rung")
+
+
+def _words(code: str) -> str:
+    return code.replace("_", " ")
