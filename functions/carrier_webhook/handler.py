@@ -37,6 +37,11 @@ def _route(rt: Runtime, path: str, callback: Callback) -> Markup | None:
             from ringback.services.inbound.receive_call import receive_call
 
             return receive_call(rt, connection_id, workspace, callback, brings_key=bool(rest))
+        case ["hooks", connection_id, workspace, "results"]:
+            from ringback.services.calls.receive_account_event import receive_account_event
+
+            receive_account_event(rt, connection_id, workspace, callback)
+            return None
         case ["hooks", connection_id, attempt_id, token, hook] if hook in set(Hook):
             if ref := AttemptRef.parse(attempt_id):
                 return receive_callback(rt, connection_id, ref, token, Hook(hook), callback)

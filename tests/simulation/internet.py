@@ -42,11 +42,12 @@ class Internet:
     def posts_to(self, url):
         return [request for request in self.received if request.url == url]
 
-    def request(self, method, url, *, headers, body=None, timeout):
+    def request(self, method, url, *, headers, body=None, timeout, max_bytes=1_000_000):
         host = urlsplit(url).hostname
         self._weather.may_crash(host, method, "before")
         with self._weather.connection_to(host, _ROUND_TRIP_SECONDS):
-            return self._exchange(host, method, url, headers, body, timeout)
+            reply = self._exchange(host, method, url, headers, body, timeout)
+        return HttpReply(reply.status, reply.body[:max_bytes])
 
     def _exchange(self, host, method, url, headers, body, timeout):
         weather = self._weather

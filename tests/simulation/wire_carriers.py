@@ -1,6 +1,7 @@
-"""The wire simulator's carriers, run in a world's virtual time: Twilio, Telnyx, Plivo and `http`."""
+"""The wire simulator's carriers, run in a world's virtual time, voice platforms among them."""
 
 import json
+from types import SimpleNamespace
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 from ringback.services.basics.outbound_ports import HttpReply
@@ -23,9 +24,9 @@ class WireCarriers:
         self.throttles = lambda url: False
         desk.world.internet.serve(HOST, self._serve, recorded=False)
 
-    def connect(self, name):
+    def connect(self, name, **settings):
         """Adds a connection named after the carrier, and gives the settings of a campaign that uses it."""
-        self._desk.post(
+        connection = self._desk.post(
             "connections",
             connection_id=name,
             carrier=name,
@@ -33,18 +34,28 @@ class WireCarriers:
             base_url=ORIGIN,
             phone_numbers=[CALLER],
             max_calls_per_second=500,
+            **settings,
         )
+        if url := connection["results_webhook_url"]:  # As the user would, at ElevenLabs.
+            body = json.dumps({"settings": {"webhook_url": url}}).encode()
+            headers = {"xi-api-key": self._dialects[name].api_key}
+            self._dialects[name].handle(Request("POST", "/v1/workspace/webhooks", {}, headers, body))
         return {"connections": [{"connection_id": name}]}
 
-    def _serve(self, sent):
+    def fetch(self, url):
+        """As a browser would, with no key."""
+        return self._serve(SimpleNamespace(method="GET", url=url, headers={}, body=None), travels=False).body
+
+    def _serve(self, sent, travels=True):
         url, headers = urlsplit(sent.url), {name.lower(): value for name, value in sent.headers.items()}
         request = Request(
             sent.method, unquote(url.path), dict(parse_qsl(url.query)), headers, sent.body or b""
         )
         reply = next(filter(None, (dialect.handle(request) for dialect in self._dialects.values())))
-        self._world.weather.requests["wire", sent.method] += 1
-        self._world.weather.travel(0.25)
-        return HttpReply(reply.status, json.dumps(reply.document).encode())
+        if travels:
+            self._world.weather.requests["wire", sent.method] += 1
+            self._world.weather.travel(0.25)
+        return HttpReply(reply.status, reply.content)
 
     def _begin(self, _, story):
         def tell():

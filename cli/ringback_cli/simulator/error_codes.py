@@ -33,6 +33,17 @@ ERRORS = {
         "concurrency": Error(403, "Concurrency limit exceeded for this account"),
     },
     "http": {"undeliverable": Error(422, "No route to {to}")},
+    "retell": {
+        "telephony_provider_permission_denied": Error(IN_LAST_CALLBACK, "Permission denied"),
+        "retell_full": Error(400, "Concurrency limit reached."),
+        "retell_unpaid": Error(402, "Trial has ended, please add payment method."),
+    },
+    "vapi": {
+        "call.start.error-vapi-number-international": Error(IN_LAST_CALLBACK, "International"),
+        "call.start.error-subscription-concurrency-limit-reached": Error(IN_LAST_CALLBACK, "Full"),
+        "call.start.error-get-assistant": Error(IN_LAST_CALLBACK, "No such assistant"),
+    },
+    "elevenlabs": {"not_placed": Error(200, "HTTP 400 error: Account not authorized to call {to}.")},
 }
 ERROR_CODES = [code for errors in ERRORS.values() for code in errors]
 

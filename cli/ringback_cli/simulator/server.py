@@ -1,6 +1,5 @@
 """The simulator's face: an HTTP server on loopback, and the controls for whoever runs it."""
 
-import json
 import socket
 import time
 from collections.abc import Callable, Mapping
@@ -18,11 +17,14 @@ from ringback_cli.simulator.dialects.http import Http
 from ringback_cli.simulator.dialects.plivo import Plivo
 from ringback_cli.simulator.dialects.telnyx import Telnyx
 from ringback_cli.simulator.dialects.twilio import Twilio
+from ringback_cli.simulator.platforms.elevenlabs import ElevenLabs
+from ringback_cli.simulator.platforms.retell import Retell
+from ringback_cli.simulator.platforms.vapi import Vapi
 from ringback_cli.simulator.scripts import DefaultScript
 from ringback_cli.simulator.switchboard import Switchboard
 from ringback_cli.simulator.wire import Reply, Request
 
-DIALECTS = (Twilio, Telnyx, Plivo, Http)
+DIALECTS = (Twilio, Telnyx, Plivo, Http, Retell, Vapi, ElevenLabs)
 
 
 class CarrierSimulator:
@@ -139,9 +141,9 @@ class _Handler(BaseHTTPRequestHandler):
         body = self.rfile.read(int(headers.get("content-length", 0)))
         request = Request(self.command, unquote(target.path), dict(parse_qsl(target.query)), headers, body)
         reply = self.server.answer(request)
-        content = json.dumps(reply.document).encode()
+        content = reply.content
         self.send_response(reply.status)
-        self.send_header("Content-Type", "application/json")
+        self.send_header("Content-Type", reply.media_type)
         self.send_header("Content-Length", str(len(content)))
         self.end_headers()
         self.wfile.write(content)

@@ -44,7 +44,15 @@ class Request:
 
 class Reply(NamedTuple):
     status: int
-    document: Mapping[str, Any]
+    document: Any  # JSON, or the bytes of a recording.
+
+    @property
+    def content(self) -> bytes:
+        return self.document if isinstance(self.document, bytes) else json.dumps(self.document).encode()
+
+    @property
+    def media_type(self) -> str:
+        return "audio/mpeg" if isinstance(self.document, bytes) else "application/json"
 
 
 class Undelivered(Exception):

@@ -2,14 +2,15 @@
 
 import hmac
 import string
-from ringback.domain.reports.report import ReportName
-from ringback.domain.reports.workbook_file import MEDIA_TYPE as XLSX
 from typing import Any, Literal
 from urllib.parse import quote
 
 from ringback.domain.basics.errors import NotFound
 from ringback.domain.basics.refs import AttemptRef
 from ringback.domain.basics.urls import split_url
+from ringback.domain.reports.report import ReportName
+from ringback.domain.reports.workbook_file import MEDIA_TYPE as XLSX
+from ringback.services.calls.find_recording import find_recording
 from ringback.services.calls.record_result import find_call
 from ringback.services.reports.request_report import request_report
 
@@ -21,6 +22,8 @@ from ..campaigns.campaigns import PREFIX, campaign_of
 from ..contacts.contacts import RunQuery
 
 router = Router("", "Reports")
+
+MP3 = "audio/mpeg"
 
 
 class ReportProgress(Reply):
@@ -72,7 +75,7 @@ def _download(request: Request, campaign_id: str, query: RunQuery, name: ReportN
     return respond(302, headers={"location": location, "report-truncated": str(report.truncated).lower()})
 
 
-@router.get("/recordings/{attempt_id}/{recording_key}", access=Access.PUBLIC, replies={302: None})
+@router.get("/recordings/{attempt_id}/{recording_key}", access=Access.PUBLIC, replies={200: MP3, 302: None})
 def open_recording(request: Request, attempt_id: str, recording_key: str) -> Response[Any]:
     """Go to an attempt's recording
 
@@ -82,7 +85,10 @@ def open_recording(request: Request, attempt_id: str, recording_key: str) -> Res
     call = find_call(request.rt, ref) if ref else None
     if call is None or not hmac.compare_digest(call.attempt.recording_key.encode(), recording_key.encode()):
         raise NotFound("There is no such recording.")
-    url = quote(call.attempt.recording_url or "", safe=string.punctuation)
+    found = find_recording(request.rt, call, MAX_REPLY_BYTES)
+    if isinstance(found, bytes):
+        return respond(200, found, MP3)
+    url = quote(found or "", safe=string.punctuation)
     try:
         split_url(url)
     except ValueError:

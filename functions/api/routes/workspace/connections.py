@@ -8,8 +8,8 @@ from pydantic import Field
 from ringback.adapters.carrier_checks.inquiry import inspect_connection
 from ringback.domain.basics.findings import Finding
 from ringback.domain.basics.times import Moment
-from ringback.domain.connections.connection import Connection, Inbound, LastCheck
-from ringback.domain.connections.connection_settings import ConnectionChange, NewConnection
+from ringback.domain.connections.connection import Connection, Inbound, LastCheck, ResultsBy
+from ringback.domain.connections.connection_settings import RESULTS_BY, ConnectionChange, NewConnection
 from ringback.services.basics import links
 from ringback.services.connections import manage_connections
 from ringback.services.connections.manage_connections import find_connection
@@ -42,6 +42,10 @@ class ConnectionReply(Reply):
     inbound_sms_url: str = Field(description="Give the carrier this for incoming texts, so STOP is heard.")
     inbound_voice_url: str = Field(description="Give the carrier this for incoming calls.")
     inbound: Inbound | None = Field(description="What becomes of calls and texts that come in.")
+    results_by: ResultsBy = Field(description=RESULTS_BY)
+    results_webhook_url: str | None = Field(
+        description="Give ElevenLabs this as its post-call webhook. Null for every other carrier."
+    )
     last_check: ConnectionCheck | None = Field(description="Null if none was made since the last change.")
     created_at: Moment
     updated_at: Moment
@@ -51,10 +55,12 @@ class ConnectionReply(Reply):
         fields = dict(
             connection, last_check=connection.last_check and ConnectionCheck.of(connection.last_check)
         )
-        retries = request.rt.carriers.traits(connection.carrier).inbound_retries
+        traits = request.rt.carriers.traits(connection.carrier)
+        results_url = links.results_webhook_url(request.rt.settings, connection)
         return cls(
             **fields,
-            inbound_sms_url=links.inbound_sms_url(request.rt.settings, connection) + retries,
+            inbound_sms_url=links.inbound_sms_url(request.rt.settings, connection) + traits.inbound_retries,
+            results_webhook_url=results_url if traits.account_webhook_secret else None,
             inbound_voice_url=links.inbound_voice_url(request.rt.settings, connection),
         )
 
@@ -67,6 +73,7 @@ class CarrierReply(Reply):
     detects_machines: bool
     runs_assistants: bool
     ends_by_result: bool
+    hosts_agents: bool = Field(description="Whether it is a voice platform, which takes a platform_agent_id.")
 
 
 @router.post("/connections", status=201)

@@ -32,7 +32,7 @@ def resolve_with_dns(host: str) -> list[str]:
 class GuardedHttp:
     """Reaches only public HTTPS servers or, in a rehearsal, only this machine. Safe to share among threads.
 
-    A reply longer than `MAX_REPLY_BYTES` is cut there, and keeps its status.
+    A reply longer than `max_bytes` is cut there, and keeps its status.
     """
 
     def __init__(self, rehearsal: bool, resolve: Resolve = resolve_with_dns) -> None:
@@ -41,14 +41,21 @@ class GuardedHttp:
         self._transport = Transport()
 
     def request(
-        self, method: str, url: str, *, headers: Mapping[str, str], body: bytes | None = None, timeout: float
+        self,
+        method: str,
+        url: str,
+        *,
+        headers: Mapping[str, str],
+        body: bytes | None = None,
+        timeout: float,
+        max_bytes: int = MAX_REPLY_BYTES,
     ) -> HttpReply:
         self._check(url)
         with Exchange(timeout, self.addresses) as exchange:
             try:
                 request = Request(method, url, {"user-agent": "Ringback", **headers}, data=body).prepare()
                 with self._transport.send(request, stream=True, timeout=exchange.seconds_left()) as reply:
-                    return HttpReply(reply.status_code, _read_bounded(reply))
+                    return HttpReply(reply.status_code, _read_bounded(reply, max_bytes))
             except (HttpFailure, TooLate):
                 raise
             # Whatever went wrong, what the caller must know is whether a byte had left. The library's
@@ -108,13 +115,13 @@ def _require_loopback(host: str) -> None:
         raise UrlRefused(f"a rehearsal reaches only this machine, so nothing was sent to {host}")
 
 
-def _read_bounded(reply: Response) -> bytes:
+def _read_bounded(reply: Response, max_bytes: int) -> bytes:
     content = bytearray()
     for chunk in reply.raw.stream(decode_content=False):
         content += chunk
-        if len(content) >= MAX_REPLY_BYTES:
+        if len(content) >= max_bytes:
             break
-    return bytes(content[:MAX_REPLY_BYTES])
+    return bytes(content[:max_bytes])
 
 
 def _cause(error: BaseException) -> str:

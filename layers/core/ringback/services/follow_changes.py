@@ -96,7 +96,9 @@ def _count(rt: Runtime, found: Found, ref: RunRef, shard: str, changes: list[Cha
 def _review_when_facts_are_late(rt: Runtime, changes: list[Change]) -> None:
     latest = {new.ref: new for _, new in sorted(changes, key=lambda change: change.new.revision)}
     undecided = [
-        contact for contact in latest.values() if contact.live_attempt and contact.live_attempt.ended_at
+        contact
+        for contact in latest.values()
+        if (it := contact.live_attempt) and (it.ended_at or it.is_polled)
     ]
     rt.queues.send(
         [(ReviewCall(contact=contact.ref), rt.delay_until(contact.due_at)) for contact in undecided]

@@ -40,11 +40,11 @@ def inspect_numbers(inquiry: Inquiry, look_up: Callable[[str], Number | None]) -
     if foreign := [number for number in found if number not in own]:
         yield Finding.bad(
             "numbers",
-            f"The account has neither bought nor verified {_named(foreign)}. "
+            f"The account has neither bought nor verified {named(foreign)}. "
             "Do that at the carrier, or change the connection's phone_numbers.",
         )
     elif own:
-        yield Finding.good("numbers", f"The account may call from {_named(list(own))}.")
+        yield Finding.good("numbers", f"The account may call from {named(list(own))}.")
     else:
         yield Finding.good("numbers", "The connection lists no numbers, so none was checked.")
     if own:
@@ -62,8 +62,8 @@ def _incoming(inquiry: Inquiry, what: str, destinations: Mapping[str, Destinatio
         if is_ours and str(it.method).upper() == "GET":
             by_get.append(number)
     if by_get:
-        return Finding.bad(name, f"The carrier sends {what} to {_named(by_get)} here by GET. Make it POST.")
-    words = [f"{what.title()} to {_named(numbers)} go to {place}." for place, numbers in by_place.items()]
+        return Finding.bad(name, f"The carrier sends {what} to {named(by_get)} here by GET. Make it POST.")
+    words = [f"{what.title()} to {named(numbers)} go to {place}." for place, numbers in by_place.items()]
     if what == "texts" and set(by_place) != {"this stack"}:
         words.append(
             f"For STOP to be heard, send texts to {links.inbound_sms_url(settings, inquiry.connection)}"
@@ -79,6 +79,6 @@ def _host(url: object) -> str:
         return "an address that is not a URL"
 
 
-def _named(numbers: Sequence[str]) -> str:
+def named(numbers: Sequence[str]) -> str:
     more = len(numbers) - _MOST_NAMED
     return ", ".join(numbers[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

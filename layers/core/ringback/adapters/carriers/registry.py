@@ -24,18 +24,22 @@ class Adapter(Protocol):
     def __call__(self, account: Account, http: Http, now: Callable[[], float]) -> Carrier: ...
 
 
-# Each is in the module of its name, which is loaded only if a connection uses it.
+# Each module is loaded only if a connection uses it.
 ADAPTERS = {
-    "twilio": "Twilio",
-    "telnyx": "Telnyx",
-    "plivo": "Plivo",
-    "http": "HttpCarrier",
+    "twilio": "carriers.twilio:Twilio",
+    "telnyx": "carriers.telnyx:Telnyx",
+    "plivo": "carriers.plivo:Plivo",
+    "http": "carriers.http:HttpCarrier",
+    "retell": "platforms.retell:Retell",
+    "vapi": "platforms.vapi:Vapi",
+    "elevenlabs": "platforms.elevenlabs:ElevenLabs",
 }
 
 
 @cache
 def _load(name: str) -> Adapter:
-    adapter: Adapter = getattr(import_module(f"{__package__}.{name}"), ADAPTERS[name])
+    module, _, class_name = ADAPTERS[name].partition(":")
+    adapter: Adapter = getattr(import_module(f"ringback.adapters.{module}"), class_name)
     return adapter
 
 

@@ -32,6 +32,12 @@ class Transfer(Input):
     )
 
 
+class ResultFields(Input):
+    disposition: Label | None = Field(default=None, description="The field that says how the call went.")
+    callback_at: Label | None = Field(default=None, description="The field with a callback's ISO 8601 time.")
+    opt_out: Label | None = Field(default=None, description="The field that is true to stop all calls.")
+
+
 class AgentSettings(Input):
     name: Label | None = None
     say: Spoken | None = None
@@ -54,6 +60,12 @@ class AgentSettings(Input):
     url: Url | None = None
     stream_url: Url | None = Field(default=None, description="The `wss://` address of your own bot.")
     telnyx_assistant_id: Label | None = None
+    platform_agent_id: Label | None = Field(
+        default=None, description="The id of your agent at Retell, Vapi or ElevenLabs."
+    )
+    result_fields: ResultFields | None = Field(
+        default=None, description="Which of the fields that the platform extracts steer the campaign."
+    )
     reports_results: bool = False
     allow_callbacks: bool = True
     webhook_url: Url | None = None
@@ -83,7 +95,13 @@ class AgentSettings(Input):
         return self.transfer is not None and normalised(disposition) == TRANSFER
 
     def check(self) -> None:
-        kinds = ("say" if self.say else "play", "url", "stream_url", "telnyx_assistant_id")
+        kinds = (
+            "say" if self.say else "play",
+            "url",
+            "stream_url",
+            "platform_agent_id",
+            "telnyx_assistant_id",
+        )
         given = [name for name in kinds if getattr(self, name)]
         if len(given) != 1:
             field = given[-1] if given else "say"
@@ -92,6 +110,8 @@ class AgentSettings(Input):
         for name in ("language", "voice", "voicemail_message", "keys", "replies", "transfer"):
             if getattr(self, name) and not self.speaks:
                 raise Invalid.field(name, "goes only with say or play")
+        if self.result_fields and not self.platform_agent_id:
+            raise Invalid.field("result_fields", "goes only with platform_agent_id")
         known = {CALLBACK, NO_CALLBACK, OPT_OUT, *map(normalised, (self.keys or {}).values())}
         for disposition in self.replies or {}:
             if normalised(disposition) not in known:

@@ -14,6 +14,7 @@ from ringback.domain.calls.telephony import CallReport, CallStatus, Fault
 
 VERDICT_WAIT_SECONDS = 10
 RESULT_WAIT_SECONDS = 120
+POLL_SECONDS = 15
 # A detector that blocks the call takes up to five seconds of silence to decide.
 _DETECTOR_SECONDS = 6
 _FIRST_LOOK_AT_REFUSAL_SECONDS = 2
@@ -76,6 +77,8 @@ class Attempt(Part):
     asks_for_key: bool = False
     withholds_message: bool = False
     message_reaches: bool = False  # A voicemail message that is left counts as reaching them.
+    on_platform: bool = False  # Only the platform's last word says whether its agent was heard.
+    is_polled: bool = False
 
     # From the carrier.
     call_id: str | None = None
@@ -168,9 +171,13 @@ class Attempt(Part):
         is_error = self.outcome is Outcome.PROVIDER_ERROR and self.reported_outcome is None
         return is_error and self.connected and not (self.machine or self.was_dead or self.hung_up_on_detector)
 
+    @property
+    def _is_under_way(self) -> bool:
+        return (self.status is CallStatus.IN_PROGRESS and not self.on_platform) or self.pressed_key
+
     def hear_carrier(self, report: CallReport, now: float) -> None:
         status = _STATUS_OF_FAULT.get(report.fault, report.status) if report.fault else report.status
-        if status in _BROKEN_OFF and (self.status is CallStatus.IN_PROGRESS or self.pressed_key):
+        if status in _BROKEN_OFF and self._is_under_way:
             status = CallStatus.COMPLETED  # The line dropped, but it had been picked up.
         if self.ended_unheard and status is CallStatus.COMPLETED:
             self.status = status
@@ -239,7 +246,7 @@ class Attempt(Part):
 
     def close_unheard(self, was_placed: bool, now: float) -> None:
         """The carrier never said how it ended. Someone who was heard to pick up did, all the same."""
-        picked_up = self.status is CallStatus.IN_PROGRESS or self.has_result or self.pressed_key
+        picked_up = self._is_under_way or self.has_result
         self.status = CallStatus.COMPLETED if picked_up else CallStatus.PROVIDER_ERROR
         self.ended_at, self.ended_unheard = now, True
         self.dial_failed |= not was_placed

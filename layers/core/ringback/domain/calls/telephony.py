@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from ringback.domain.basics.refs import digest
+
 RING_SECONDS = 45
 MAX_CALL_SECONDS = 3600
 CARRIER_TIMEOUT_SECONDS = 10
@@ -109,6 +111,8 @@ class DialRequest:
     voicemail_message: str | None = field(default=None, repr=False)  # If one is to be left this time.
     detect_machine: bool = True
     extension: str | None = None  # Keys to dial once the call connects.
+    platform_agent_id: str | None = None
+    is_polled: bool = False  # The platform's webhook is left as its user set it.
 
     def hook(self, hook: Hook) -> str:
         return f"{self.hooks_url}/{hook}"
@@ -141,6 +145,18 @@ Placement = Placed | Refused
 
 
 @dataclass(frozen=True)
+class Debrief:
+    """What a voice platform made of a conversation, so far."""
+
+    summary: str | None = field(default=None, repr=False)
+    fields: Mapping[str, object] = field(default_factory=dict, repr=False)
+    is_whole: bool = False
+    # Said by the reason that the call ended.
+    opts_out: bool = False
+    wants_callback: bool = False
+
+
+@dataclass(frozen=True)
 class CallReport:
     """What one callback or look-up says. `None` means that it does not say."""
 
@@ -160,6 +176,7 @@ class CallReport:
     unsure: bool = False  # The detector could not tell a person from a machine.
     message_left: bool = False
     markup_failed: bool = False
+    debrief: Debrief | None = None
     wants_markup: bool = False  # Though it is a status callback, the carrier obeys the reply.
     bridged: bool | None = None  # Whether a transfer joined the two people.
     stream_opened: bool | None = None  # False is an error, which may also come after it had opened.
@@ -178,6 +195,12 @@ class CallQuery:
     to: str = field(repr=False)
     caller: str
     dialled_at: float
+    token: str = field(default="", repr=False)
+
+
+def reference_of(token: str) -> str:
+    """Names one dial at a platform. The attempt's id will not do: one that is given back is used again."""
+    return digest("reference", token, length=32)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ class AgentAndConnections:
     campaign: Campaign
     agent: Agent | None
     connections: Mapping[str, Connection]
+    hosts_agents: Callable[[str], bool]  # Whether a carrier is a voice platform.
     runs_assistants: Callable[[str], bool]  # Whether a carrier can run a Telnyx assistant.
 
     def callers(self, share: ConnectionShare) -> list[str]:
@@ -27,7 +28,29 @@ class AgentAndConnections:
 
     def obstacle(self, now: float) -> str | None:
         """Why the campaign cannot dial at all, in words for the user."""
-        return self._agent_obstacle() or self._connection_obstacle() or self._settings_obstacle(now)
+        return (
+            self._platform_obstacle()
+            or self._agent_obstacle()
+            or self._connection_obstacle()
+            or self._settings_obstacle(now)
+        )
+
+    def _platform_obstacle(self) -> str | None:
+        settings, event = self.campaign.settings, self.campaign.event
+        agent, is_text = settings.agent_id, event is not None and event.channel is Channel.TEXT
+        is_hosted = self.agent is not None and self.agent.settings.platform_agent_id is not None
+        for name, connection in sorted(self.connections.items()):
+            is_platform, it = self.hosts_agents(connection.carrier), f"{name} ({connection.carrier})"
+            if is_platform and (is_text or settings.config.follow_up_text):
+                cure = "Use a carrier's number" if is_text else "Remove follow_up_text"
+                return f"The connection {it} is a voice platform, which cannot send a text. {cure}."
+            if is_platform and self.agent and not is_hosted:
+                return f"The connection {it} runs only its own agents: give {agent} a platform_agent_id."
+            if is_hosted and not (is_platform or is_text):
+                return f"The agent {agent} is a voice platform's, and the connection {it} is not one."
+        if is_hosted and len({it.carrier for it in self.connections.values()}) > 1:
+            return f"The agent {agent} belongs to one platform, but the connections are to several."
+        return None
 
     def _agent_obstacle(self) -> str | None:
         settings, event = self.campaign.settings, self.campaign.event

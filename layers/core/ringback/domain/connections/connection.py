@@ -1,12 +1,14 @@
 """A connection: a carrier account and the numbers that it may call from."""
 
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
 from ringback.domain.basics.findings import Finding
 from ringback.domain.basics.inputs import E164, Input, Label, Url
 from ringback.domain.basics.records import Key, Part, Record
+
+ResultsBy = Literal["webhook", "polling"]
 
 
 class Inbound(Input):
@@ -34,6 +36,7 @@ class Connection(Record):
     max_calls_per_second: float
     base_url: str | None = None
     inbound: Inbound | None = None
+    results_by: ResultsBy = "webhook"
     # New credentials go under a new name, so a cached secret is never stale.
     secret_name: str
     created_at: float

@@ -6,11 +6,12 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from ringback.domain.basics.inputs import E164, Id, Input, Label, Url
-from ringback.domain.connections.connection import Inbound
+from ringback.domain.connections.connection import Inbound, ResultsBy
 
 Callers = Annotated[list[E164], Field(max_length=500), AfterValidator(lambda it: list(dict.fromkeys(it)))]
 CallsPerSecond = Annotated[float, Field(ge=0.1, le=10_000)]
 Credential = Annotated[str, Field(max_length=2000)]
+RESULTS_BY = "How a voice platform's results are learnt. `polling` leaves your own webhook there alone."
 
 
 class NewConnection(Input):
@@ -23,6 +24,7 @@ class NewConnection(Input):
     )
     base_url: Url | None = None
     inbound: Inbound | None = Field(default=None, description="What becomes of calls and texts that come in.")
+    results_by: ResultsBy = Field(default="webhook", description=RESULTS_BY)
 
 
 class ConnectionChange(Input):
@@ -33,6 +35,7 @@ class ConnectionChange(Input):
     max_calls_per_second: CallsPerSecond | None = None
     base_url: Url | None = None
     inbound: Inbound | None = Field(default=None, description="Replaces the whole of it.")
+    results_by: ResultsBy = Field(default="webhook", description=RESULTS_BY)
 
     def laid_over(self, credentials: Mapping[str, str]) -> dict[str, str]:
         return {name: it for name, it in {**credentials, **self.credentials}.items() if it is not None}

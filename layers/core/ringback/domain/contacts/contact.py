@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from ringback.domain.basics.records import Key, Record
 from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef, contact_id_of
-from ringback.domain.calls.attempt import Attempt
+from ringback.domain.calls.attempt import POLL_SECONDS, Attempt
 from ringback.domain.calls.outcomes import LIVE, WAITING, AttemptKind, ContactStatus, NextStep
 from ringback.domain.campaigns.notice import Notice, Resolution
 from ringback.domain.campaigns.scheduled_event import EVENT_ID_PREFIX
@@ -245,7 +245,7 @@ class Contact(Record):
     def begin(self, attempt: Attempt) -> None:
         self.attempts.append(attempt)
         self.status, self.reason, self.scrubbed_until = ContactStatus.DIALLING, None, 0
-        self.due_at = attempt.attempted_at + SILENCE_SECONDS
+        self.due_at = attempt.attempted_at + (POLL_SECONDS if attempt.is_polled else SILENCE_SECONDS)
 
     def withdraw(self, token: str, due_at: float, reason: str | None) -> None:
         """Takes back an attempt that surely rang no one."""

@@ -3,7 +3,7 @@
 from ringback.domain.agents.agent import NO_CALLBACK, OPT_OUT
 from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.times import MINUTE
-from ringback.domain.calls.attempt import RESULT_WAIT_SECONDS, Attempt
+from ringback.domain.calls.attempt import POLL_SECONDS, RESULT_WAIT_SECONDS, Attempt
 from ringback.domain.calls.outcomes import PERMANENT, WAITING, AttemptKind, ContactStatus, NextStep, Outcome
 from ringback.domain.calls.telephony import CallStatus
 from ringback.domain.campaigns.campaign import Campaign
@@ -53,7 +53,8 @@ def _take_step(contact: Contact, campaign: Campaign, now: float) -> None:
         contact.status = ContactStatus.IN_PROGRESS
     if attempt.ends_by_result and attempt.has_result and contact.due_at > now:
         contact.due_at = min(contact.due_at, now + RESULT_WAIT_SECONDS)
-    contact.due_at = decidable_at or contact.due_at
+    if decidable_at:  # A platform is asked for its analysis meanwhile.
+        contact.due_at = min(decidable_at, now + POLL_SECONDS) if attempt.on_platform else decidable_at
 
 
 def give_up(contact: Contact, campaign: Campaign, reason: str, now: float) -> None:

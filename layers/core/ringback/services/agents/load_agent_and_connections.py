@@ -16,6 +16,7 @@ def load_agent_and_connections(rt: Runtime, campaign: Campaign) -> AgentAndConne
         campaign=campaign,
         agent=at_version(rt, found.get(agent_key), settings.agent_version),
         connections={connection.connection_id: connection for connection in found.all(Connection)},
+        hosts_agents=lambda carrier: rt.carriers.traits(carrier).hosts_agents,
         runs_assistants=lambda carrier: rt.carriers.traits(carrier).runs_assistants,
     )
 

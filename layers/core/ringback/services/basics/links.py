@@ -24,6 +24,10 @@ def inbound_voice_url(settings: Settings, connection: Connection) -> str:
     return f"{settings.public_url}/hooks/{connection.connection_id}/{connection.workspace}/calls"
 
 
+def results_webhook_url(settings: Settings, connection: Connection) -> str:
+    return f"{settings.public_url}/hooks/{connection.connection_id}/{connection.workspace}/results"
+
+
 def config_url(settings: Settings) -> str:
     return f"{settings.public_url}/api/v1/call-config"
 

@@ -51,7 +51,14 @@ class HttpReply:
 
 class Http(Protocol):
     def request(
-        self, method: str, url: str, *, headers: Mapping[str, str], body: bytes | None = None, timeout: float
+        self,
+        method: str,
+        url: str,
+        *,
+        headers: Mapping[str, str],
+        body: bytes | None = None,
+        timeout: float,
+        max_bytes: int = ...,
     ) -> HttpReply:
         """Sends once, follows no redirect, and gives up `timeout` seconds after it began."""
 
@@ -93,6 +100,9 @@ class CarrierTraits:
     asks_for_words: bool = True  # On pick-up. Otherwise they go with the dial.
     runs_markup: bool = False  # So it can transfer a call, stream one, and take one that comes in.
     listens_first: bool = False  # Its detector can decide before anything is said.
+    hosts_agents: bool = False  # It is a voice platform, and its adapter is a `Platform`.
+    # The credential that signs its webhook, if it has one for the whole account and none for a call.
+    account_webhook_secret: str | None = None
     inbound_retries: str = ""  # What the URL for inbound texts ends with, so that a failed post is repeated.
 
 

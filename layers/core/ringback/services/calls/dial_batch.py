@@ -23,6 +23,7 @@ from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
 from ringback.services.calls.follow_up_dials import FollowUp
 from ringback.services.calls.place_dial import Dial
+from ringback.services.calls.ready_carrier import ready_carrier
 from ringback.services.checks.screen_contacts import hold_back, read_for_screening, screen_found
 from ringback.services.checks.scrub_number import ALLOWED_FOR_SECONDS, scrub_number
 from ringback.services.pacing.shared_events import sendable_events
@@ -64,7 +65,8 @@ def _dial_all(rt: Runtime, batch: DialBatch, agent_and_connections: AgentAndConn
     if not slots:
         return 0
     carriers = {
-        name: rt.carrier(connections[name]) for name in sorted({slot.connection_id for slot in slots})
+        name: ready_carrier(rt, connections[name], batch.epoch)
+        for name in sorted({slot.connection_id for slot in slots})
     }
     refs = [ContactRef(batch.run, slot.contact_id) for slot in slots]
     dialled_batch = _note_arrival(rt, batch, slots)

@@ -54,6 +54,11 @@ def record_report(
         return contact
     if fault is Fault.OPTED_OUT:
         opt_out(rt, contact.run.workspace, contact.phone_number, "carrier")
+    hear_debrief = None
+    if report.debrief:
+        from ringback.services.calls.read_debrief import read_debrief  # Only a voice platform gives one.
+
+        hear_debrief = read_debrief(rt, contact, attempt, campaign, report, report.debrief)
 
     def hear(attempt: Attempt, now: float) -> None:
         # A scheduled event has no other dial to compare it with, and no list to lose.
@@ -61,6 +66,8 @@ def record_report(
             attempt.doubt_refusal(report.cause, now)
         attempt.hear_carrier(report, now)
         attempt.dial_failed |= dial_failed
+        if hear_debrief:
+            hear_debrief(attempt, now)
         then(attempt)
 
     return record_fact(rt, contact, attempt, campaign, hear)

@@ -1,9 +1,10 @@
 """Deals with a call whose deadline has passed: decides without what never came, or asks the carrier."""
 
+from contextlib import suppress
 from functools import partial
 
 from ringback.domain.basics.times import DAY, MINUTE
-from ringback.domain.calls.attempt import Attempt
+from ringback.domain.calls.attempt import POLL_SECONDS, Attempt
 from ringback.domain.calls.dialled_batch import DialledBatch
 from ringback.domain.calls.telephony import MAX_CALL_SECONDS, CallQuery, CallReport, Channel
 from ringback.domain.campaigns.campaign import Campaign
@@ -40,23 +41,18 @@ def review_call(rt: Runtime, message: ReviewCall) -> None:
         review_refusal(rt, contact, dial, campaign)
         return
     if attempt.ended_at is not None:
+        if attempt.on_platform and attempt.connected and not attempt.has_result:
+            contact = _ask_for_analysis(rt, contact, attempt, campaign)
         rt.store.change(contact, lambda contact: advance(contact, campaign, now))
         return
 
-    rt.metrics.count("OverdueCalls")
+    rt.metrics.count("OverdueCalls", not attempt.is_polled)
     dialled_batch = rt.store.get(DialledBatch.key_for(campaign.workspace, attempt.batch_id))
     call_ids = dialled_batch.call_ids if dialled_batch else {}
     was_placed = contact.contact_id in call_ids or attempt.status is not None
     wait_or_close = partial(_wait_or_close, rt, attempt, campaign, was_placed)
     channel = campaign.event.channel if campaign.event else Channel.CALL
-    query = CallQuery(
-        attempt_id=contact.attempt_ref(attempt).attempt_id,
-        channel=channel,
-        call_id=attempt.call_id or call_ids.get(contact.contact_id),
-        to=contact.phone_number,
-        caller=attempt.caller,
-        dialled_at=attempt.attempted_at,
-    )
+    query = _query(contact, attempt, channel, call_ids.get(contact.contact_id))
     try:
         report = _look_up(rt, contact, attempt, query)
     except CarrierUnavailable as error:
@@ -65,12 +61,35 @@ def review_call(rt: Runtime, message: ReviewCall) -> None:
         )
         wait_or_close(contact, MINUTE, _patience(attempt, was_placed))
         return
+    if report is None and now - attempt.attempted_at < MINUTE:  # Polled so soon that it proves nothing.
+        wait_or_close(contact, POLL_SECONDS, _PLACED_PATIENCE)
+        return
     if report is None:
         wait_or_close(contact, MINUTE, _PLACED_PATIENCE, not_found=True)
         return
     contact = record_report(rt, contact, attempt, report, campaign)
     patience = _PLACED_PATIENCE if channel is Channel.TEXT else _QUEUED_PATIENCE
-    wait_or_close(contact, SILENCE_SECONDS, patience)
+    wait_or_close(contact, POLL_SECONDS if attempt.is_polled else SILENCE_SECONDS, patience)
+
+
+def _query(contact: Contact, attempt: Attempt, channel: Channel, call_id: str | None = None) -> CallQuery:
+    return CallQuery(
+        attempt_id=contact.attempt_ref(attempt).attempt_id,
+        channel=channel,
+        call_id=attempt.call_id or call_id,
+        to=contact.phone_number,
+        caller=attempt.caller,
+        dialled_at=attempt.attempted_at,
+        token=attempt.token,
+    )
+
+
+def _ask_for_analysis(rt: Runtime, contact: Contact, attempt: Attempt, campaign: Campaign) -> Contact:
+    """It may hold an opt-out, so it is not left to a webhook that can be lost."""
+    with suppress(CarrierUnavailable):
+        if report := _look_up(rt, contact, attempt, _query(contact, attempt, Channel.CALL)):
+            return record_report(rt, contact, attempt, report, campaign)
+    return contact
 
 
 def _patience(attempt: Attempt, was_placed: bool) -> float:
@@ -87,7 +106,8 @@ def _look_up(rt: Runtime, contact: Contact, attempt: Attempt, query: CallQuery) 
         report = rt.carrier(connection).look_up(query)
     except Unavailable as error:
         raise CarrierUnavailable(f"its credentials cannot be read: {error}") from error
-    if report and query.call_id is None and report.call_id in _ids_of_other_calls(rt, contact, attempt):
+    is_guess = query.call_id is None and not attempt.on_platform  # A platform keeps our own reference.
+    if report and is_guess and report.call_id in _ids_of_other_calls(rt, contact, attempt):
         return None
     return report
 

@@ -7,7 +7,7 @@ from pydantic_core import to_json
 
 from ringback.domain.basics.errors import Invalid, NotFound, WrongState
 from ringback.domain.calls.telephony import Account
-from ringback.domain.connections.connection import Connection, Inbound
+from ringback.domain.connections.connection import Connection, Inbound, ResultsBy
 from ringback.domain.connections.connection_settings import ConnectionChange, NewConnection
 from ringback.services.agents.check_unused import check_unused
 from ringback.services.agents.manage_agents import list_agents
@@ -33,6 +33,7 @@ def create_connection(rt: Runtime, workspace: str, given: NewConnection) -> Conn
     account = Account(given.carrier, given.credentials, given.base_url)
     _accept(rt, account)
     _accept_inbound(rt, given.inbound, given.phone_numbers)
+    _accept_results_by(rt, account, given.results_by)
     connection_id = given.connection_id or f"con_{rt.system.random_hex(12)}"
     connection = Connection(
         workspace=workspace,
@@ -42,6 +43,7 @@ def create_connection(rt: Runtime, workspace: str, given: NewConnection) -> Conn
         max_calls_per_second=given.max_calls_per_second or _default_rate(rt, account),
         base_url=account.base_url,
         inbound=given.inbound,
+        results_by=given.results_by,
         secret_name=_keep_secret(rt, workspace, connection_id, account),
         created_at=rt.now(),
         updated_at=rt.now(),
@@ -69,6 +71,9 @@ def edit_connection(rt: Runtime, before: Connection, change: ConnectionChange) -
     if "inbound" in given:
         after.inbound = change.inbound
     _accept_inbound(rt, after.inbound, after.phone_numbers)
+    if "results_by" in given or not keeps_carrier:
+        after.results_by = change.results_by
+    _accept_results_by(rt, account, after.results_by)
     if "max_calls_per_second" in given or not keeps_carrier:
         after.max_calls_per_second = change.max_calls_per_second or _default_rate(rt, account)
     if account.credentials != stored.credentials:
@@ -106,6 +111,21 @@ def _accept_inbound(rt: Runtime, inbound: Inbound | None, own_numbers: list[str]
         accept_number("inbound.forward_to", inbound.forward_to)
         if inbound.forward_to in own_numbers:
             raise Invalid.field("inbound.forward_to", "is one of the connection's numbers, so it would loop")
+
+
+def _accept_results_by(rt: Runtime, account: Account, results_by: ResultsBy) -> None:
+    traits = rt.carriers.traits(account.carrier)
+    if results_by == "polling" and not traits.hosts_agents:
+        raise Invalid.field(
+            "results_by", f"can be polling only on a voice platform, not on {account.carrier}"
+        )
+    secret = traits.account_webhook_secret
+    if results_by == "webhook" and secret and not account.credentials.get(secret):
+        raise Invalid.field(
+            f"credentials.{secret}",
+            f'is required for {account.carrier}, unless results_by is "polling". Begin with that to learn '
+            "the results_webhook_url, for which the secret is then issued",
+        )
 
 
 def _default_rate(rt: Runtime, account: Account) -> float:

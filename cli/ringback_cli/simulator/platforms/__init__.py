@@ -1,0 +1,1 @@
+"""The dialects of the voice platforms, each as awkward as its documentation allows."""

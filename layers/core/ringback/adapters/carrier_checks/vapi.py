@@ -1,0 +1,13 @@
+"""Checks a Vapi account."""
+
+from collections.abc import Iterator
+
+from ringback.adapters.carrier_checks.inquiry import Inquiry
+from ringback.adapters.carrier_checks.platforms import about_results, inspect_directory
+from ringback.adapters.platforms.vapi import Vapi
+from ringback.domain.basics.findings import Finding
+
+
+def inspect(inquiry: Inquiry) -> Iterator[Finding]:
+    yield from inspect_directory(inquiry, Vapi)
+    yield about_results(inquiry, Vapi)

@@ -1,0 +1,212 @@
+"""ElevenLabs Agents."""
+
+import hmac
+from contextlib import suppress
+from dataclasses import replace
+from urllib.parse import quote
+
+from ringback.adapters.carriers.api import Complaint, Document, as_json, dig, redact, seconds, text
+from ringback.adapters.carriers.callbacks import require_signature, wrong_signature
+from ringback.adapters.platforms import endings
+from ringback.adapters.platforms.base import (
+    HostedPlatform,
+    complaint,
+    is_recent,
+    platform_traits,
+    signature_parts,
+    signed_document,
+    variables_of,
+)
+from ringback.adapters.platforms.endings import EndedCall, fields_in, speakers_in
+from ringback.domain.calls.telephony import (
+    RING_SECONDS,
+    Account,
+    Callback,
+    CallQuery,
+    CallReport,
+    CallStatus,
+    Debrief,
+    DialRequest,
+    Fault,
+    Placed,
+    Placement,
+    Refused,
+    reference_of,
+)
+from ringback.services.basics.outbound_ports import CarrierUnavailable, HttpFailure
+from ringback.services.basics.platform_port import AccountEvent, Directory
+
+_CONVERSATIONS = "/v1/convai/conversations"
+# Dynamic variables are the only place for a reference of ours.
+_ATTEMPT_ID, _REFERENCE = "ringback_attempt_id", "ringback_reference"
+_SIGNATURE_SECONDS = 30 * 60
+# A call that no one answers may stay `initiated` for good.
+_UNANSWERED_SECONDS = 2 * RING_SECONDS
+_AUDIO_BYTES, _AUDIO_SECONDS = 64_000_000, 18
+_NO_SUCH_NUMBER = ("404", "410", "484", "604")
+_FAULTS = {
+    Fault.BAD_CREDENTIALS: ("api_key", "api key"),
+    Fault.INVALID_NUMBER: ("not a valid phone number",),
+    Fault.MISCONFIGURED: ("not found", "not_found", "daily"),
+}
+
+ENDINGS = endings.by_reason(
+    {
+        endings.ANSWERED: "answered done",
+        endings.VOICEMAIL: "voicemail",
+        endings.BUSY: "busy",
+        endings.NO_ANSWER: "no_answer no-answer",
+        endings.FAILED: "failed unknown",
+    }
+)
+
+
+class ElevenLabs(HostedPlatform):
+    title = "ElevenLabs"
+    default_origin = "https://api.elevenlabs.io"
+    traits = platform_traits(
+        optional_credentials=("webhook_secret",), account_webhook_secret="webhook_secret"
+    )
+
+    @staticmethod
+    def authorization(account: Account) -> dict[str, str]:
+        return {"xi-api-key": account.credentials["api_key"]}
+
+    def list_numbers(self) -> Directory:
+        return self._fetch_directory("/v1/convai/phone-numbers", "phone_number", "phone_number_id")
+
+    def dial(self, request: DialRequest) -> Placement:
+        if isinstance(caller := self._caller(request), Refused):
+            return caller
+        ours = {_ATTEMPT_ID: request.attempt_id, _REFERENCE: reference_of(request.token)}
+        order = {
+            "agent_id": request.platform_agent_id,
+            "agent_phone_number_id": caller.number_id,
+            "to_number": request.to,
+            "conversation_initiation_client_data": {"dynamic_variables": variables_of(request) | ours},
+            "telephony_call_config": {"ringing_timeout_secs": RING_SECONDS},
+            "async": caller.provider == "sip_trunk" or None,  # Or the reply would wait for the pick-up.
+        }
+        reply: dict[str, object] = {}
+
+        def read_id(document: Document) -> object:
+            reply.update(document)
+            return document.get("conversation_id")
+
+        path = f"/v1/convai/{quote(caller.provider.replace('_', '-'), safe='')}/outbound-call"
+        placement = self._api.place(path, as_json(order), read_id, request.token)
+        if placement != Placed(None) or reply.get("success") is not False:
+            return placement
+        words = str(reply.get("message"))
+        fault = complaint(words, _FAULTS).fault or Fault.REJECTED
+        detail = redact(f"ElevenLabs did not place it: {words}", self._credentials.values())
+        return Refused(fault, detail, "not-placed" if fault.may_be_the_accounts else None)
+
+    def look_up(self, query: CallQuery) -> CallReport | None:
+        call_id = query.call_id or self._search(reference_of(query.token))
+        conversation = self._read_call(_CONVERSATIONS, call_id) if call_id else None
+        if conversation is None or not (query.call_id or _ours(conversation)[1] == reference_of(query.token)):
+            return None
+        report = self._report(conversation)
+        if report.status is CallStatus.RINGING and self._now() - query.dialled_at > _UNANSWERED_SECONDS:
+            return replace(report, status=CallStatus.NO_ANSWER, duration=0, detail="It never began.")
+        return report
+
+    def read_callback(self, callback: Callback) -> CallReport:
+        event = self.read_account_event(callback)
+        return event.report if event else CallReport()
+
+    def read_account_event(self, callback: Callback) -> AccountEvent | None:
+        self._verify(callback)
+        event = signed_document(callback)
+        data = fields_in(event.get("data"))
+        if event.get("type") == "post_call_transcription":
+            conversation, report = data, self._report(data)
+        elif event.get("type") == "call_initiation_failure":
+            conversation, report = self._conversation_of(data), _failure(data)
+        else:
+            return None
+        attempt_id, reference = _ours(conversation)
+        return AccountEvent(attempt_id, reference, report) if attempt_id and reference else None
+
+    def find_recording(self, call_id: str) -> bytes | None:
+        api = self._api
+        try:
+            reply = api.http.request(
+                "GET",
+                self._audio_url(call_id),
+                headers=api.headers,
+                timeout=_AUDIO_SECONDS,
+                max_bytes=_AUDIO_BYTES,
+            )
+        except HttpFailure as error:
+            raise CarrierUnavailable(f"ElevenLabs: {error}") from error
+        if not reply.ok and reply.status != 404:
+            raise CarrierUnavailable(f"ElevenLabs answered {reply.status}")
+        return reply.body if reply.ok else None
+
+    def _audio_url(self, call_id: str) -> str:
+        return f"{self._api.root}{_CONVERSATIONS}/{quote(call_id, safe='', errors='replace')}/audio"
+
+    def _verify(self, callback: Callback) -> None:
+        parts = signature_parts(callback.headers.get("elevenlabs-signature", ""))
+        secret, stamp = self._credentials.get("webhook_secret"), parts.get("t", "")
+        if not (secret and is_recent(stamp, self._now(), _SIGNATURE_SECONDS)):
+            raise wrong_signature()
+        expected = hmac.new(secret.encode(), f"{stamp}.".encode() + callback.body, "sha256").hexdigest()
+        require_signature([parts.get("v0", "")], [expected.encode()])
+
+    def _conversation_of(self, failure: Document) -> dict[str, object]:
+        """A failure holds none of our variables. If they cannot be had, the call's silence is looked into."""
+        with suppress(CarrierUnavailable):  # ElevenLabs disables a webhook that keeps failing.
+            if call_id := text(failure.get("conversation_id")):
+                return fields_in(self._read_call(_CONVERSATIONS, call_id))
+        return {}
+
+    def _search(self, reference: str) -> str | None:
+        query = {"dynamic_variable_params": f"{_REFERENCE}:eq:{reference}"}
+        return text(dig(self._api.search(_CONVERSATIONS, query, "conversations"), 0, "conversation_id"))
+
+    def _report(self, conversation: Document) -> CallReport:
+        call_id, status = text(conversation.get("conversation_id")), str(conversation.get("status"))
+        metadata, analysis = conversation.get("metadata"), conversation.get("analysis")
+        result = text(dig(metadata, "phone_call", "call_result"))
+        if status not in ("done", "failed") and result in (None, "answered", "voicemail"):
+            is_ringing = status == "initiated" and result is None
+            return CallReport(call_id, CallStatus.RINGING if is_ringing else CallStatus.IN_PROGRESS)
+        why = text(dig(metadata, "error", "reason") or dig(metadata, "termination_reason"))
+        ending = ENDINGS.get(result or status)
+        if dig(metadata, "features_usage", "voicemail_detection", "used") is True:
+            ending = endings.VOICEMAIL
+        elif status == "failed" and result in (None, "answered"):
+            ending = endings.BROKE
+        elif ending is endings.ANSWERED and "remote party" in (why or ""):
+            ending = endings.USER_HUNG_UP
+        collected = fields_in(dig(analysis, "data_collection_results"))
+        fields = {name: dig(it, "value") for name, it in collected.items()}
+        return EndedCall(
+            call_id,
+            why or result or status,
+            ending,
+            seconds(dig(metadata, "call_duration_secs")) or 0,
+            speakers_in(conversation.get("transcript"), "message"),
+            self._audio_url(call_id) if call_id and conversation.get("has_audio") else None,
+            Debrief(text(dig(analysis, "transcript_summary")), fields, is_whole=True),
+        ).report()
+
+    def _read_complaint(self, reply: Document) -> Complaint:
+        detail = reply.get("detail")
+        words = (dig(detail, "status"), dig(detail, "message"), dig(detail, 0, "msg"), detail)
+        return complaint(" ".join(it for it in words if isinstance(it, str)), _FAULTS)
+
+
+def _ours(conversation: Document) -> tuple[str | None, str | None]:
+    variables = dig(conversation, "conversation_initiation_client_data", "dynamic_variables")
+    return text(dig(variables, _ATTEMPT_ID)), text(dig(variables, _REFERENCE))
+
+
+def _failure(data: Document) -> CallReport:
+    reason, body = text(data.get("failure_reason")) or "unknown", dig(data, "metadata", "body")
+    sip_code = text(dig(body, "sip_status_code") or dig(body, "SipResponseCode"))
+    ending = endings.INVALID_NUMBER if sip_code in _NO_SUCH_NUMBER else ENDINGS.get(reason)
+    return EndedCall(text(data.get("conversation_id")), reason, ending, 0, None).report()
