@@ -1,0 +1,272 @@
+"""The planted bugs. When a change to the product moves an anchor, plant the same bug in the new code."""
+
+from functools import partial
+
+from tests.mutants.planting import Edit, Mutant
+
+attempt = partial(Edit, "domain/calls/attempt.py")
+campaign = partial(Edit, "domain/campaigns/campaign.py")
+contact = partial(Edit, "domain/contacts/contact.py")
+decisions = partial(Edit, "domain/contacts/decisions.py")
+dial_batch = partial(Edit, "services/calls/dial_batch.py")
+dial_plan = partial(Edit, "domain/pacing/dial_plan.py")
+opening_hours = partial(Edit, "domain/hours/opening_hours.py")
+place_dial = partial(Edit, "services/calls/place_dial.py")
+retry_policy = partial(Edit, "domain/campaigns/retry_policy.py")
+screening = partial(Edit, "domain/checks/screening.py")
+time_window = partial(Edit, "domain/hours/time_window.py")
+wallet = partial(Edit, "domain/checks/wallet.py")
+
+_LADDER = "minutes * MINUTE for minutes in self.ladder"
+
+MUTANTS = [
+    # Promise 1
+    Mutant(
+        "a claim that overwrites another's",
+        place_dial(
+            "self.rt.store.save(contact)",
+            "contact.revision = self.rt.store.get(contact.key).revision; self.rt.store.save(contact)",
+        ),
+        breaks={1},
+        story="long_lists",
+    ),
+    Mutant(
+        "a dial in doubt is made again",
+        place_dial(
+            "if refusal.fault.pauses:", "if refusal.fault.pauses or refusal.fault is Fault.UNCONFIRMED:"
+        ),
+        breaks={1},
+        story="campaigns",
+    ),
+    Mutant(
+        "an extra retry",
+        retry_policy(_LADDER, "minutes * MINUTE for minutes in [*self.ladder, 11]"),
+        breaks={1},
+        story="campaigns",
+    ),
+    Mutant(
+        "Sarvam's conditions are all retried",
+        retry_policy(
+            "in self.retry_on if condition and condition.enabled]", "in self.retry_on if condition]"
+        ),
+        breaks={1},
+        story="agents",
+    ),
+    # Promise 2
+    Mutant(
+        "a retry too few",
+        decisions("retries_used < len(policy.delays)", "retries_used < len(policy.delays) - 1"),
+        breaks={2},
+        story="campaigns",
+    ),
+    Mutant(
+        "a sweeper that sees nothing",
+        Edit("services/sweep.py", "rt.store.overdue(now)", "[]"),
+        breaks={2},
+        story="campaigns",
+    ),
+    Mutant(
+        "an agent's result is not waited for",
+        attempt("RESULT_WAIT_SECONDS = 120", "RESULT_WAIT_SECONDS = 1"),
+        breaks={2},
+        story="agents",
+    ),
+    # Promise 3
+    Mutant(
+        "an early retry",
+        retry_policy(_LADDER, "minutes * MINUTE - 5 for minutes in self.ladder"),
+        breaks={3},
+        story="campaigns",
+    ),
+    Mutant(
+        "a window that closes late",
+        time_window("_seconds(end), weekdays", "min(_seconds(end) + MINUTE, 24 * HOUR), weekdays"),
+        breaks={3},
+        story="calendar",
+    ),
+    Mutant(
+        "a dialer that ignores the window",
+        dial_batch("max(rt.now(), slot.at))", "slot.at)"),
+        dial_batch("min(self.fresh_until, verdict.until)", "self.fresh_until"),
+        breaks={3},
+        story="calendar",
+    ),
+    Mutant(
+        "holidays are ignored",
+        opening_hours("if self._is_holiday(day):", "if False:"),
+        breaks={3},
+        story="calendar",
+    ),
+    Mutant(
+        "a preset's hours end late",
+        Edit("domain/contacts/calling_hours.py", "r.last_hour * HOUR", "(r.last_hour + 1) * HOUR"),
+        breaks={3},
+        story="calendar",
+    ),
+    Mutant(
+        "a contact's own zone is ignored",
+        Edit(
+            "domain/contacts/calling_hours.py",
+            "zones_for(phone_number, timezone)",
+            "zones_for(phone_number, None)",
+        ),
+        breaks={3},
+        story="calendar",
+    ),
+    Mutant(
+        "a start time is ignored",
+        campaign("_SCHEDULED if (self.settings.start_at or 0) > now else _RUNNING", "_RUNNING"),
+        breaks={3},
+        story="calendar",
+    ),
+    Mutant(
+        "a single day never ends",
+        Edit("services/pacing/release_dials.py", 'settings.mode == "single_day"', "settings.mode is None"),
+        breaks={3},
+        story="calendar",
+    ),
+    Mutant(
+        "a dialer that ignores a pause",
+        campaign("self.status is _RUNNING and self.epoch == epoch", "self.epoch == epoch"),
+        breaks={3},
+        story="long_lists",
+    ),
+    Mutant(
+        "no do-not-call check on retries",
+        screening("if listed:", "if listed and not contact.attempts:"),
+        breaks={3},
+        story="campaigns",
+    ),
+    Mutant(
+        "a dialer that ignores the do-not-call list",
+        dial_batch("screen_found(self.found,", "screen_found(Found(self.found.all(Contact)),"),
+        breaks={3},
+        story="long_lists",
+    ),
+    Mutant(
+        "a cap allows one dial more",
+        screening("(cap.max_attempts, cap.per_hours)", "(cap.max_attempts + 1, cap.per_hours)"),
+        breaks={3},
+        story="campaigns",
+    ),
+    Mutant(
+        "an overspent wallet",
+        wallet("funds // self.price_per_attempt)", "-(-funds // self.price_per_attempt))"),
+        breaks={3},
+        story="long_lists",
+    ),
+    Mutant(
+        "a cancellation is ignored",
+        Edit("services/people/cancel_contacts.py", "contact.cancel(cancellation)", "pass"),
+        breaks={3},
+        story="clinic",
+    ),
+    Mutant(
+        "a deadline is ignored",
+        Edit("domain/contacts/own_times.py", "if contact.call_until is None:", "if True:"),
+        screening("campaign.settings.end_at, contact.call_until)", "campaign.settings.end_at)"),
+        breaks={3},
+        story="clinic",
+    ),
+    Mutant(
+        "two calls to one number at once",
+        Edit("domain/checks/number_lock.py", "attempt.token == self.token", "False"),
+        breaks={3},
+        story="clinic",
+    ),
+    # Promise 4
+    Mutant("half the pace", dial_plan("+ 1 / rate", "+ 2 / rate"), breaks={4}, story="long_lists"),
+    Mutant(
+        "nine tenths of the pace", dial_plan("+ 1 / rate", "+ 1.11 / rate"), breaks={4}, story="long_lists"
+    ),
+    Mutant(
+        "twice the pace",
+        Edit(
+            "services/pacing/release_dials.py", "config.attempts_per_second", "config.attempts_per_second * 2"
+        ),
+        breaks={4},
+        story="long_lists",
+    ),
+    Mutant(
+        "a late batch is dialled all the same",
+        dial_batch("rt.now() < slots[-1].at + TOLERANCE:", "rt.now():"),
+        place_dial("min(self.slot.at + TOLERANCE, self.allowed_until)", "self.allowed_until"),
+        breaks={1, 4, 5},
+        story="campaigns",
+    ),
+    # Promise 5
+    Mutant(
+        "live calls are not counted",
+        Edit(
+            "services/pacing/release_dials.py",
+            "self.backlog.count_live_or(pacer.released, limit)",
+            "len(pacer.released)",
+        ),
+        breaks={5},
+        story="campaigns",
+    ),
+    # Promise 6
+    Mutant(
+        "an escalation is lost when SES throttles",
+        Edit(
+            "services/notices/deliver_notice.py",
+            "return SendStatus.PENDING, str(error)\n    refusals",
+            "return SendStatus.FAILED, str(error)\n    refusals",
+        ),
+        breaks={6},
+        story="campaigns",
+    ),
+    Mutant(
+        "an escalation is sent without its lease",
+        Edit("domain/campaigns/notice.py", "(self.is_new or self.due_at <= now)", "True"),
+        breaks={6},
+        story="campaigns",
+    ),
+    # Promise 7
+    Mutant(
+        "an escalation is counted twice",
+        Edit(
+            "domain/figures/figures.py",
+            '("escalated", notice is not None and notice.accepted),',
+            '*[("escalated", it.status == "sent") for it in (notice.sends.values() if notice else ())],',
+        ),
+        breaks={7},
+        story="campaigns",
+    ),
+    Mutant(
+        "a repeated record is counted twice",
+        Edit("domain/figures/tally.py", " or _mark(new) in self.seen:", ":"),
+        Edit("services/pacing/end_run.py", 'if not figures["escalating"]:', "if False:"),
+        breaks={7},
+        story="campaigns",
+    ),
+    Mutant(
+        "a repeated top-up is added twice",
+        Edit(
+            "services/checks/manage_wallet.py",
+            "wallet.top_up(top_up_id, amount)",
+            "wallet.top_up(rt.system.random_hex(8), amount)",
+        ),
+        breaks={7},
+        story="campaigns",
+    ),
+    Mutant(
+        "unused funds are not given back",
+        wallet("max(hold.attempts - used, 0) * hold.price", "0"),
+        breaks={7},
+        story="long_lists",
+    ),
+    # Promise 8
+    Mutant(
+        "someone is reached who heard nothing",
+        attempt("return self.markup_failed or not self.words_served", "return self.markup_failed"),
+        breaks={8},
+        story="campaigns",
+    ),
+    Mutant(
+        "an account's fault uses up the list",
+        Edit("services/calls/record_facts.py", "if report.cause and not campaign.event:", "if False:"),
+        breaks={8},
+        story="on_the_line",
+    ),
+]

@@ -1,0 +1,42 @@
+"""Promise 6, and each attempt's webhook, from what the receivers got."""
+
+from tests.simulation.desk import ESCALATION
+from tests.simulation.judging.evidence import require
+from tests.simulation.plots.terms import ATTEMPTS_URL
+
+
+def escalations_arrive_once(world, cases):
+    expected = {
+        (run["run_id"], number)
+        for case in cases
+        for run, contacts in case.runs
+        for number, contact in contacts.items()
+        if contact["status"] == "failed" and case.plot.latest_terms.escalation
+    }
+    posts = [it for it in world.internet.posts_to(ESCALATION["webhook_url"]) if "contact_id" in it.json]
+    posted = {(post.json["run_id"], post.json["contact_phone"]) for post in posts}
+    require(6, posted == expected, f"webhooks differ for {posted ^ expected}")
+    ids = {post.headers["webhook-id"] for post in posts}
+    require(6, len(ids) == len(expected), "webhook ids are not one each")
+
+    emails = [email for email in world.mail.sent if "escalated" in email.subject]
+    for run_id, number in expected:
+        require(6, any(run_id in it.text and number in it.text for it in emails), f"no email for {number}")
+    require(6, len({email.text for email in emails}) == len(expected), "an email for someone who was reached")
+
+    struck = world.weather.struck
+    doubts = struck["escalator", "crash"] * len(expected) + struck["escalator", "lost_reply"]
+    refusals = struck["escalator", "failing_receiver"] + struck["escalator", "slow_receiver"]
+    require(6, len(emails) - len(expected) <= doubts, f"{len(emails)} emails for {len(expected)} contacts")
+    require(6, len(posts) - len(expected) <= doubts + refusals, f"{len(posts)} posts for {len(expected)}")
+
+
+def each_attempt_is_posted(case):
+    posts = case.story.world.internet.posts_to(ATTEMPTS_URL)
+    own = [post for post in posts if post.json["campaign_id"] == case.plot.handle.id]
+    posted = {post.json["attempt_id"] for post in own}
+    expected = set(case.attempts if case.plot.latest_terms.posts_attempts else ())
+    require(2, posted == expected, f"the attempts' webhooks differ for {posted ^ expected}")
+    require(
+        2, len({post.headers["webhook-id"] for post in own}) == len(expected), "their ids are not one each"
+    )
