@@ -9,7 +9,7 @@ PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup
 BIOME := npx --yes @biomejs/biome@2.6.11
 PINS := pyproject.toml requirements-dev.txt layers/core/requirements.txt
 
-.PHONY: install test test-slow lint format demo soak bench package
+.PHONY: install test test-slow lint format demo soak mutants bench package
 
 install: .venv/.installed
 
@@ -52,6 +52,9 @@ demo: .venv/.product
 
 soak: install
 	$(BIN)/python -m tests.simulation.soak --first $(FIRST) --seeds $(SEEDS) --story $(STORY)
+
+mutants: install
+	$(BIN)/python -m tests.mutants
 
 # Needs the SAM CLI and AWS credentials, and no .venv.
 package:
