@@ -56,12 +56,13 @@ def test_the_concurrency_limit_is_filled_and_never_passed(world, desk):
 
 
 def test_a_due_retry_goes_ahead_of_first_dials(world, desk):
-    world.carrier.script({numbers(1)[0]: ["busy", "answered"]})
+    number = numbers(15)[-1]  # By then no cold start delays the news that it was busy.
+    world.carrier.script({number: ["busy", "answered"]})
 
     desk.start(numbers(150), attempts_per_second=1, concurrency_limit=None, retry={"intervals_minutes": [1]})
     world.run(90)
 
-    first, retry = world.carrier.calls_to(numbers(1)[0])
+    first, retry = world.carrier.calls_to(number)
     assert 60 <= retry.at - first.ended_at < 62
 
 

@@ -15,7 +15,7 @@ from itertools import takewhile
 
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.pacing.connection_meter import Sharer
-from ringback.domain.pacing.dial_plan import Line
+from ringback.domain.pacing.dial_plan import HORIZON, LEAD, Line
 
 _TURN_SECONDS = 2
 _LONGEST_WAIT_SECONDS = 200
@@ -35,6 +35,13 @@ class Sharing:
         campaigns = (it for it in self._queue() if not it.run.is_shared)
         ahead = [] if run.is_shared else list(takewhile(lambda it: it.run != run, campaigns))
         return min([own, *(it.reach for it in ahead)]) - sum(map(self._turn_seconds, ahead))
+
+    def seconds_for(self, run: RunRef) -> float:
+        """How much of the line the run may take at once: an equal part of a usual turn, if others wait."""
+        others = sum(it.run != run for it in self._queue())
+        if run.is_shared or not others:
+            return math.inf
+        return max((HORIZON - LEAD) / (others + 1), _TURN_SECONDS)
 
     def rate_for(self, run: RunRef, own: float) -> float:
         """The line's rate, less up to half for slower runs, whose dials need gaps all along it."""

@@ -1,5 +1,6 @@
 """Books a plan's moments on its connections' meters, and keeps the run's place in their queues."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -55,6 +56,7 @@ class Booking:
         ends = {it.line.connection_id: now + it.reach_for(run, self.reach) for it in sharings}
         left = [replace(it.line, rate=it.rate_for(run, self.rate)) for it in sharings]
         rate = min(self.rate, fastest_rate(left))
+        most = min(it.seconds_for(run) for it in sharings) * rate
         start = max(start, now + self.pacer.notice(now))
         plan = plan_dials(
             candidates,
@@ -63,7 +65,7 @@ class Booking:
             rate=rate,
             start=start,
             end=min(end, *ends.values()),
-            limit=limit,
+            limit=math.ceil(min(limit, most)),
         )
         if rate < self.rate:
             self.pacer.holdup = Holdup.CONNECTION_RATE
