@@ -10,7 +10,7 @@ from ringback.domain.basics.refs import RunRef
 from ringback.domain.connections.connection import Connection
 from ringback.domain.messages import Tick
 from ringback.domain.pacing.connection_meter import Meter, Sharer
-from ringback.domain.pacing.dial_plan import Candidate, Line, Plan, Slot, fastest_rate, plan_dials
+from ringback.domain.pacing.dial_plan import SOONEST, Candidate, Line, Plan, Slot, fastest_rate, plan_dials
 from ringback.domain.pacing.holdup import Holdup
 from ringback.domain.pacing.line_sharing import Sharing
 from ringback.domain.pacing.pacer_state import PacerState
@@ -57,7 +57,9 @@ class Booking:
         left = [replace(it.line, rate=it.rate_for(run, self.rate)) for it in sharings]
         rate = min(self.rate, fastest_rate(left))
         most = min(it.seconds_for(run) for it in sharings) * rate
-        start = max(start, now + self.pacer.notice(now))
+        # Moments that follow on from the last turn's are worth trying: to skip them is to lose them for sure.
+        follows_on = self.pacer.cursor > now + SOONEST and not any(it.back_at(run) for it in sharings)
+        start = start if follows_on else max(start, now + self.pacer.notice(now))
         plan = plan_dials(
             candidates,
             self.lines,
