@@ -20,13 +20,14 @@ class WireCarriers:
         self._board = board = Switchboard(lambda: desk.world.now, self._begin, call_seconds, self._send)
         self._dialects = {kind.name: kind(board) for kind in DIALECTS}
         self.script, self.default_script, self.calls = board.script, board.default_script, board.entries
+        self._urls = {}
         # Given a callback's URL, says whether the gateway throttles it.
         self.throttles = lambda url: False
         desk.world.internet.serve(HOST, self._serve, recorded=False)
 
     def connect(self, name, **settings):
         """Adds a connection named after the carrier, and gives the settings of a campaign that uses it."""
-        connection = self._desk.post(
+        self._urls[name] = connection = self._desk.post(
             "connections",
             connection_id=name,
             carrier=name,
@@ -45,6 +46,17 @@ class WireCarriers:
     def fetch(self, url):
         """As a browser would, with no key."""
         return self._serve(SimpleNamespace(method="GET", url=url, headers={}, body=None), travels=False).body
+
+    def ring_in(self, name, caller, to=CALLER, **does):
+        """Gives the simulator's own record of the call, which fills in as it goes."""
+        return self._board.ring_in(
+            self._dialects[name], self._urls[name]["inbound_voice_url"], caller, to, does
+        )
+
+    def text_in(self, name, sender, text, *, times=1):
+        """Delivers one message, as often as `times`, and gives the last status."""
+        post = self._dialects[name].inbound_text(self._urls[name]["inbound_sms_url"], sender, CALLER, text)
+        return [self._send(post)[0] for _ in range(times)][-1]
 
     def _serve(self, sent, travels=True):
         url, headers = urlsplit(sent.url), {name.lower(): value for name, value in sent.headers.items()}

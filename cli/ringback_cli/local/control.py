@@ -9,6 +9,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any, Protocol
 from urllib.parse import urlsplit
 
+from ringback_cli.local.incoming import Incoming
 from ringback_cli.simulator import CarrierSimulator
 
 _LARGEST_BODY = 8 * 1024 * 1024
@@ -25,6 +26,7 @@ class Rehearsal(Protocol):
     def advance(self, seconds: float) -> datetime: ...
     def emails(self) -> list[Json]: ...
     def simulated_connection(self) -> Json: ...
+    def inbound_hooks(self) -> str: ...
 
 
 class Refusal(Exception):
@@ -64,11 +66,39 @@ def _script(rehearsal: Rehearsal, body: Json) -> Json:
     return body
 
 
+def _incoming(rehearsal: Rehearsal, body: Json, hook: str) -> Incoming:
+    connection = rehearsal.simulated_connection()
+    usual = {"carrier": connection["carrier"], "to": connection["phone_numbers"][0]}
+    return Incoming.of(body, rehearsal.url, usual | {"url": f"{rehearsal.inbound_hooks()}/{hook}"})
+
+
+def _ring_in(rehearsal: Rehearsal, body: Json) -> Json:
+    try:
+        call = _incoming(rehearsal, body, "calls")
+        return rehearsal.simulator.ring_in(call.carrier, call.url, call.sender, call.to, call.rest)
+    except ValueError as error:
+        raise _invalid(str(error)) from error
+
+
+def _text_in(rehearsal: Rehearsal, body: Json) -> Json:
+    try:
+        text = _incoming(rehearsal, body, "texts")
+        return {
+            "status": rehearsal.simulator.receive_text(
+                text.carrier, text.url, text.sender, text.to, text.text()
+            )
+        }
+    except ValueError as error:
+        raise _invalid(str(error)) from error
+
+
 _ROUTES: dict[str, dict[str, Callable[[Rehearsal, Json], Json]]] = {
     "/clock": {"GET": lambda rehearsal, _: _clock(rehearsal.now()), "POST": _advance},
     "/calls": {"GET": lambda rehearsal, _: {"items": rehearsal.simulator.calls()}},
     "/emails": {"GET": lambda rehearsal, _: {"items": rehearsal.emails()}},
     "/connection": {"GET": lambda rehearsal, _: rehearsal.simulated_connection()},
+    "/incoming-calls": {"POST": _ring_in},
+    "/incoming-texts": {"POST": _text_in},
     "/script": {"PUT": _script},
 }
 

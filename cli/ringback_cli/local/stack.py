@@ -10,6 +10,7 @@ from email.header import decode_header, make_header
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
+from ringback.domain.basics.refs import workspace_key
 from ringback_cli.local import loopback, template
 from ringback_cli.local.control import ControlServer
 from ringback_cli.local.emulator import Emulator
@@ -136,6 +137,10 @@ class LocalStack:
             "max_calls_per_second": 500,
             "base_url": self.simulator.url,
         }
+
+    def inbound_hooks(self) -> str:
+        """What the URLs for the simulated connection's incoming calls and texts begin with."""
+        return f"{self.url}/hooks/{CONNECTION_ID}/{workspace_key(self.org_id, self.workspace_id)}"
 
     def _deploy(self) -> None:
         cloudformation = self.client("cloudformation")

@@ -34,6 +34,9 @@ class Call:
     pressed: str | None = None
     extension: str | None = None  # What the carrier dialled once the call had connected.
     markup_fault: Literal["unreachable", "invalid"] | None = None
+    direction: Literal["outbound", "inbound", "transfer"] = "outbound"
+    bridged: bool = False  # It was joined to the other call of a transfer.
+    stream: dict[str, Any] | None = None
     look_ups: int = 0
     problems: list[str] = field(default_factory=list)
 
@@ -66,6 +69,7 @@ class Call:
         return {
             "carrier": self.carrier,
             "channel": self.order.channel,
+            "direction": self.direction,
             "call_id": self.call_id,
             "to": self.order.to,
             "from": self.order.caller,
@@ -80,6 +84,8 @@ class Call:
             "extension": self.extension,
             "digits": self.pressed,
             "text": self.order.text,
+            "bridged": self.bridged,
+            "stream": self.stream,
             "look_ups": self.look_ups,
             "problems": list(self.problems),
             "request": dict(self.order.fields),

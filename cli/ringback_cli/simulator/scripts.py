@@ -23,7 +23,7 @@ REFUSALS = (
     "refused",
 )
 OUTCOMES = (*PICK_UPS, *MISSES, *REFUSALS, "delivered", "unconfirmed", "lost_reply")
-CALLBACK_FAULTS = ("lost", "final_lost", "markup_lost", "twice")
+CALLBACK_FAULTS = ("lost", "final_lost", "markup_lost", "twice", "transfer_lost", "reordered")
 # Telnyx does not say whether it asks for markup before or after its detector's verdict, or at all.
 VERDICT_ORDERS = ("markup_first", "verdict_first", "verdict_only", "with_markup")
 
@@ -60,6 +60,8 @@ class Step:
     code: str | None = None  # The carrier's own, for `refused`.
     verdict_order: str = VERDICT_ORDERS[0]
     keys_by_get: bool = False
+    hangs_up_waiting: bool = False  # While a transfer rings.
+    stream_fails: bool = False
 
 
 def _is_seconds(value: object) -> bool:
@@ -78,7 +80,10 @@ _RULES: Mapping[str, tuple[Callable[[object], bool], str]] = {
     "result": (lambda value: isinstance(value, Mapping), "an object"),
     "code": (lambda value: value in ERROR_CODES, f"one of {', '.join(ERROR_CODES)}"),
     "verdict_order": (lambda value: value in VERDICT_ORDERS, f"one of {', '.join(VERDICT_ORDERS)}"),
-    "keys_by_get": (lambda value: isinstance(value, bool), "true or false"),
+    **dict.fromkeys(
+        ("keys_by_get", "hangs_up_waiting", "stream_fails"),
+        (lambda value: isinstance(value, bool), "true or false"),
+    ),
 }
 
 
@@ -126,7 +131,7 @@ class Scripts:
             raise ValueError("a script maps each phone number to a list of outcomes")
         parsed = {}
         for number, entries in scripts.items():
-            if not re.fullmatch(r"\+[0-9]{5,15}|sips?:\S+", str(number)):
+            if not re.fullmatch(r"(text:)?\+[0-9]{5,15}|sips?:\S+", str(number)):
                 raise ValueError(f"{number!r} is not a number in E.164 form, such as +12025550143")
             try:
                 parsed[number] = parse_steps(entries)
@@ -146,6 +151,8 @@ class Scripts:
             self._default = lambda _, dial: _nth(steps, dial)
 
     def next_step(self, number: str, channel: str) -> Step:
+        if channel == "text" and f"text:{number}" in self._scripts:
+            number = f"text:{number}"
         self._dials[number] += 1
         dial = self._dials[number]
         chance = Random(f"{number}/{dial}")
@@ -157,6 +164,13 @@ class Scripts:
             mix = _CALL_MIX if channel == "call" else _TEXT_MIX
             step = Step(chance.choices(list(mix), list(mix.values()))[0])
         return _as_call(step, chance) if channel == "call" else _as_text(step)
+
+
+def incoming_step(entry: Mapping[str, object], number: str) -> Step:
+    """What a person who rings in does."""
+    if "outcome" in entry:
+        raise ValueError("a call that comes in has no outcome")
+    return _as_call(parse_step(entry), Random(number))
 
 
 def _nth(steps: Sequence[Step], dial: int) -> Step:

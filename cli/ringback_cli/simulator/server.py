@@ -87,6 +87,12 @@ class CarrierSimulator:
         """Delivers a signed inbound SMS to `url`, and returns the HTTP status that it got."""
         return self._dialect(carrier).inbound_text(url, sender, to, text).send()[0]
 
+    def ring_in(
+        self, carrier: str, url: str, caller: str, to: str, does: Mapping[str, object] | None = None
+    ) -> dict[str, Any]:
+        """Begins a call to a number whose calls go to `url`. `does` is a script's step, with no outcome."""
+        return self._switchboard.ring_in(self._dialect(carrier), url, caller, to, does or {}).entry()
+
     def _dialect(self, carrier: str) -> Dialect:
         if carrier not in self._dialects:
             raise ValueError(f"unknown carrier {carrier!r}; use one of {', '.join(self._dialects)}")

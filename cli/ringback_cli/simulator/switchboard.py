@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from functools import partial
 from threading import Lock
 from typing import Any
 
@@ -9,7 +10,7 @@ from ringback_cli.simulator.agenda import Story
 from ringback_cli.simulator.calls import Call, Order
 from ringback_cli.simulator.dialects.base import Dialect
 from ringback_cli.simulator.line import Line
-from ringback_cli.simulator.scripts import DefaultScript, Scripts, Step
+from ringback_cli.simulator.scripts import DefaultScript, Scripts, Step, incoming_step
 from ringback_cli.simulator.wire import Post, Send
 
 
@@ -55,8 +56,30 @@ class Switchboard:
             call.call_id = dialect.new_id(order.channel)
             self._by_id[call.call_id] = call
             self._by_number[order.to].append(call)
-            self._begin(call.at, Line(call, dialect, self._now, self._call_seconds, self._send).story())
+            self._begin(call.at, self._line(call, dialect).story())
             return call
+
+    def ring_in(self, dialect: Dialect, url: str, caller: str, to: str, does: Mapping[str, object]) -> Call:
+        order = Order("call", to, caller, dialect.inbound_fields(url))
+        call = Call(dialect.name, order, incoming_step(does, caller), self._now(), direction="inbound")
+        self._begin(call.at, self._enter(call, dialect).story())
+        return call
+
+    def _second_line(self, dialect: Dialect, order: Order) -> Line:
+        with self._lock:
+            step = self._scripts.next_step(order.to, order.channel)
+        return self._enter(Call(dialect.name, order, step, self._now(), direction="transfer"), dialect)
+
+    def _enter(self, call: Call, dialect: Dialect) -> Line:
+        call.call_id = dialect.new_id("call")
+        with self._lock:
+            self._ledger.append(call)
+            self._by_id[call.call_id] = call
+        return self._line(call, dialect)
+
+    def _line(self, call: Call, dialect: Dialect) -> Line:
+        second_line = partial(self._second_line, dialect)
+        return Line(call, dialect, self._now, self._call_seconds, self._send, second_line)
 
     def fetch(self, carrier: str, channel: str, call_id: str) -> Call | None:
         with self._lock:

@@ -74,7 +74,7 @@ class Post:
         try:
             parts = urlsplit(self.url)
             host = "127.0.0.1" if parts.hostname == "localhost" else parts.hostname or ""
-            if parts.scheme != "http" or not _is_loopback(host):
+            if parts.scheme != "http" or not is_loopback(host):
                 raise Undelivered(
                     f"{parts.hostname} was not asked: the simulator posts only to http on loopback"
                 )
@@ -101,7 +101,7 @@ def split_retries(url: str) -> tuple[str, int]:
     return address, min(int(count), 5) if asked and count.isdecimal() else 0
 
 
-def _is_loopback(host: str) -> bool:
+def is_loopback(host: str) -> bool:
     try:
         return ip_address(host).is_loopback
     except ValueError:

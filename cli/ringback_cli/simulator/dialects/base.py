@@ -68,6 +68,14 @@ class Dialect(ABC):
         """Asks `url`, or else the call's answer URL, what to do."""
         return None
 
+    def post_about(self, call: Call, url: str, fields: Mapping[str, str]) -> Post:
+        """A signed request that names a call, with more fields."""
+        raise ValueError(f"{self.name} runs no markup")
+
+    def inbound_fields(self, url: str) -> dict[str, str]:
+        """How a number whose calls go to `url` is set up, in the words of a dial."""
+        raise ValueError(f"{self.name} takes no calls")
+
     def openings(self, call: Call) -> list[list[Post]]:
         """What is asked at pick-up, each with its fallbacks. The last reply that holds markup is obeyed."""
         return [[post]] if (post := self.markup_request(call)) else []

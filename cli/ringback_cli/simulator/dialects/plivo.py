@@ -106,6 +106,13 @@ class Plivo(Dialect):
         fields = {"Event": "Redirect" if url else "StartApp"} | ({"Digits": digits} if digits else {})
         return _call_notice(call, url or call.order.fields["answer_url"], **fields)[0]
 
+    def post_about(self, call: Call, url: str, fields: Mapping[str, str]) -> Post:
+        return _call_notice(call, url, **fields)[0]
+
+    def inbound_fields(self, url: str) -> dict[str, str]:
+        """With no `hangup_url`, the call's end is posted to the answer URL too."""
+        return {"answer_url": url}
+
     def inbound_text(self, url: str, sender: str, to: str, text: str) -> Post:
         fields = {
             "MessageUUID": self.new_id("text"),

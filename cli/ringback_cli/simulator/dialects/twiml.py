@@ -11,6 +11,7 @@ from ringback_cli.simulator.wire import Post, Reply, Request
 
 EVENTS = {"initiated", "ringing", "answered", "completed"}
 
+_DIRECTIONS = {"outbound": "outbound-api", "inbound": "inbound", "transfer": "outbound-dial"}
 _ENDINGS = {
     "no_answer": ("no-answer", "487"),
     "busy": ("busy", "486"),
@@ -69,6 +70,13 @@ class TwimlDialect(Dialect):
             return None
         return self.signed_form(url, self.call_fields(call) | ({"Digits": digits} if digits else {}))
 
+    def post_about(self, call: Call, url: str, fields: Mapping[str, str]) -> Post:
+        return self.signed_form(url, {**self.call_fields(call), **fields})
+
+    def inbound_fields(self, url: str) -> dict[str, str]:
+        """With no status callback, so nothing tells of the call's end."""
+        return {"Url": url}
+
     def call_record(self, call: Call) -> dict[str, Any]:
         verdict = _answered_by(call)
         return {
@@ -76,7 +84,7 @@ class TwimlDialect(Dialect):
             "account_sid": self.account_sid,
             "to": call.order.to,
             "from": call.order.caller,
-            "direction": "outbound-api",
+            "direction": _DIRECTIONS[call.direction],
             "status": call_status(call),
             "answered_by": verdict and verdict.partition("_")[0],
             "duration": str(call.step.duration) if call.has_ended else None,
@@ -97,7 +105,7 @@ class TwimlDialect(Dialect):
             "AccountSid": self.account_sid,
             "CallSid": str(call.call_id),
             "CallStatus": call_status(call),
-            "Direction": "outbound-api",
+            "Direction": _DIRECTIONS[call.direction],
             "From": call.order.caller,
             "To": call.order.to,
         }

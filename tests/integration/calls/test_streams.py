@@ -1,0 +1,47 @@
+"""An agent that is the user's own bot, at the far end of a WebSocket."""
+
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+
+from tests.simulation.desk import numbers
+
+(PERSON,) = numbers(1)
+
+on_each_carrier = pytest.mark.parametrize("carrier", ["twilio", "telnyx", "plivo"])
+
+
+def start(desk, wire, carrier, *steps):
+    desk.post("agents", agent_id="bot", stream_url="wss://bot.example/ws?team=a%26b")
+    wire.script({PERSON: list(steps)})
+    settings = wire.connect(carrier) | {"agent_id": "bot"}
+    campaign = desk.start([PERSON], settings, retry={"intervals_minutes": [1, 1]})
+    campaign.wait_for("completed", within=400)
+    return [attempt["outcome"] for attempt in campaign.calls()[PERSON]["attempts"]]
+
+
+@on_each_carrier
+def test_the_bot_is_handed_what_opens_the_contacts_variables(world, desk, wire, carrier):
+    assert start(desk, wire, carrier, "answered") == ["answered"]
+
+    stream = wire.calls()[0]["stream"]
+    given = dict(parse_qsl(urlsplit(stream["url"]).query))
+    if carrier == "twilio":
+        assert given == {}
+        given = stream["messages"][1]["start"]["customParameters"]
+    config = world.api("GET", f"{given['config_url']}?attempt_id={given['attempt_id']}", key=given["token"])
+    assert (given["team"], config.json["variables"]["amount"]) == ("a&b", "0.50")
+
+
+@on_each_carrier
+def test_neither_a_machine_nor_a_bot_that_is_down_reaches_anyone(desk, wire, carrier):
+    outcomes = start(desk, wire, carrier, "voicemail", {"stream_fails": True}, "answered")
+
+    assert outcomes == ["voicemail", "internal_error", "answered"]
+
+
+@pytest.mark.parametrize("url", ["https://bot.example/ws", "ws://bot.example/ws", "bot.example"])
+def test_a_stream_url_must_be_wss(world, url):
+    (problem,) = world.api("POST", "/api/v1/agents", json={"stream_url": url}).json["error"]["fields"]
+
+    assert problem == {"field": "stream_url", "message": "must start with wss://"}
