@@ -89,6 +89,9 @@ class Job:
         spoken = self.agent.settings.spoken.values() if self.agent else ()
         if lacking := self.contents.lacks(placeholders_in(spoken)):
             raise BadInput(f"The agent says {self.contents.why_lacking(lacking)}")
+        text = parse(CampaignSettings, self.body).config.follow_up_text
+        if text and (lacking := self.contents.lacks(placeholders_in([text.text]))):
+            raise BadInput(f"The follow_up_text says {self.contents.why_lacking(lacking)}")
 
     def describe(self, *, err: bool) -> None:
         rows = self.rows

@@ -9,7 +9,13 @@ _DAYS_SHOWN = 14
 _BAR_WIDTH = 30
 _BOUNDS = {"rate": "", "connection": ", held by a connection", "concurrency": ", held by concurrency_limit"}
 _ENDINGS = {"all_done": "Finishes", "end_time_reached": "Ends", "day_ended": "Pauses"}
-_COST_WORDS = {"call_minutes": "call minutes", "dials": "dial fees", "aws": "AWS", "emails": "email"}
+_COST_WORDS = {
+    "call_minutes": "call minutes",
+    "dials": "dial fees",
+    "aws": "AWS",
+    "emails": "email",
+    "texts": "texts",
+}
 
 
 def show_forecast(forecast: Json, *, err: bool = False) -> None:

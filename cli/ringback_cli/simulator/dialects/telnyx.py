@@ -96,6 +96,10 @@ class Telnyx(TwimlDialect):
         query = urlencode(self.call_fields(call) | {"Digits": digits})
         return replace(self._signed(f"{url}{'&' if '?' in url else '?'}{query}", {}, b"", 0), method="GET")
 
+    def inbound_fields(self, url: str) -> dict[str, str]:
+        """Its application's failover URL is the same."""
+        return {"Url": url, "FallbackUrl": url}
+
     def ignores_language(self, voice: str | None) -> bool:
         return voice in (None, "man", "woman")
 

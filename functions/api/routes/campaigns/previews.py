@@ -7,6 +7,7 @@ from pydantic import Field
 from ringback.domain.agents.agent import AgentSettings
 from ringback.domain.agents.placeholders import fill
 from ringback.domain.basics.inputs import Input
+from ringback.domain.campaigns.campaign_settings import FollowUpText
 from ringback.domain.cohorts.census import FIRST_CONTACTS
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.preview.oversights import Oversight
@@ -36,9 +37,11 @@ class ContactWords(Reply):
     say: str | None = Field(description="What a person would hear. Null unless the agent has `say`.")
     voicemail_message: str | None = Field(description="What a machine would be left.")
     replies: dict[str, str] = Field(description="The agent's own replies to keys, by disposition.")
+    whisper: str | None = Field(description="What whoever answers a transfer would hear first.")
+    follow_up_text: str | None = Field(description="What they would be texted.")
 
     @classmethod
-    def of(cls, contact: Contact, agent: AgentSettings) -> Self:
+    def of(cls, contact: Contact, agent: AgentSettings, text: FollowUpText | None) -> Self:
         def filled(words: str) -> str:
             return fill(words, contact.all_variables, agent.language)
 
@@ -51,6 +54,8 @@ class ContactWords(Reply):
             say=agent.say and filled(agent.say),
             voicemail_message=agent.voicemail_message and filled(agent.voicemail_message),
             replies={disposition: filled(words) for disposition, words in (agent.replies or {}).items()},
+            whisper=filled(agent.transfer.whisper) if agent.transfer and agent.transfer.whisper else None,
+            follow_up_text=filled(text.text) if text else None,
         )
 
 
@@ -66,9 +71,13 @@ def preview(request: Request, campaign_id: str, body: PreviewOptions) -> Preview
 
     It works in any state and changes nothing in the campaign, so a viewer may ask.
     """
-    found = preview_campaign(request.rt, campaign_of(request, campaign_id), body.limit, body.phone_number)
+    campaign = campaign_of(request, campaign_id)
+    text = campaign.settings.config.follow_up_text
+    found = preview_campaign(request.rt, campaign, body.limit, body.phone_number)
     return PreviewReply(
-        contacts=[ContactWords.of(contact, found.agent or AgentSettings()) for contact in found.contacts],
+        contacts=[
+            ContactWords.of(contact, found.agent or AgentSettings(), text) for contact in found.contacts
+        ],
         warnings=found.oversights,
         is_exact=found.is_exact,
     )

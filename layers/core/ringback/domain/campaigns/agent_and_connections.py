@@ -20,6 +20,7 @@ class AgentAndConnections:
     connections: Mapping[str, Connection]
     hosts_agents: Callable[[str], bool]  # Whether a carrier is a voice platform.
     runs_assistants: Callable[[str], bool]  # Whether a carrier can run a Telnyx assistant.
+    runs_markup: Callable[[str], bool]
 
     def callers(self, share: ConnectionShare) -> list[str]:
         owned = self.connections[share.connection_id].phone_numbers
@@ -31,6 +32,7 @@ class AgentAndConnections:
         return (
             self._platform_obstacle()
             or self._agent_obstacle()
+            or self._markup_obstacle()
             or self._connection_obstacle()
             or self._settings_obstacle(now)
         )
@@ -77,6 +79,21 @@ class AgentAndConnections:
         for name, connection in sorted(self.connections.items()):
             if self.agent.settings.telnyx_assistant_id and not self.runs_assistants(connection.carrier):
                 return f"A Telnyx assistant cannot take calls on the connection {name}."
+        return None
+
+    def _markup_obstacle(self) -> str | None:
+        settings, event = self.campaign.settings, self.campaign.event
+        if self.agent is None or (event and event.channel is Channel.TEXT):
+            return None
+        agent, return_calls = self.agent.settings, settings.config.return_calls
+        uses = {"transfer": agent.transfer, "stream_url": agent.stream_url, "return_calls": return_calls}
+        for name, connection in sorted(self.connections.items()):
+            if (used := next((it for it in uses if uses[it]), None)) and not self.runs_markup(
+                connection.carrier
+            ):
+                return f"{used} needs Twilio, Telnyx or Plivo, which the connection {name} is not."
+        if return_calls and agent.telnyx_assistant_id:
+            return "A Telnyx assistant cannot take return calls: set return_calls to false."
         return None
 
     def _connection_obstacle(self) -> str | None:

@@ -146,11 +146,11 @@ def _cannot_be_rung(run: Projection) -> str | None:
 
 
 def _funds_run_out(wallet: Wallet | None, run: Projection) -> str | None:
-    dials = round(sum(run.dials.values()))
+    dials, what = round(sum(run.dials.values()) + run.texts), "dials and texts" if run.texts else "dials"
     if wallet is None or (affordable := wallet.affordable(dials)) == dials:
         return None
     return (
-        f"The wallet pays for {affordable:,} of about {dials:,} dials, and then the campaign pauses. "
+        f"The wallet pays for {affordable:,} of about {dials:,} {what}, and then the campaign pauses. "
         f"Top it up by {dials * wallet.price_per_attempt - wallet.balance:,}."
     )
 

@@ -52,6 +52,7 @@ class Assumptions(Input):
     )
     price_per_minute: Price = 0.014
     price_per_dial: Price = 0
+    price_per_text: Price = Field(default=0.01, description="Of a follow-up text, with all of its segments.")
     aws_price_per_1000_dials: Price = 0.03
     price_per_1000_emails: Price = 0.10
 

@@ -6,7 +6,7 @@ from typing import Self
 
 from ringback.domain.agents.agent import AgentSettings
 from ringback.domain.basics.times import MINUTE
-from ringback.domain.calls.outcomes import PICKED_UP, Outcome
+from ringback.domain.calls.outcomes import PERMANENT, PICKED_UP, Outcome
 from ringback.domain.campaigns.campaign_settings import CampaignConfig
 from ringback.domain.forecast.assumptions import Assumptions
 
@@ -18,6 +18,7 @@ _LAST_CALL_EXTRA = 0.25
 class Odds:
     picked_up: float  # Or reached by a message that counts.
     picked_up_last: float  # On the last dial of the ladder, which may be the only one to leave a message.
+    dead_number: float
     retried: float
     retried_unreached: float  # Less than `retried` where a short call earns a retry.
     call_seconds: float
@@ -61,6 +62,7 @@ class Odds:
         return cls(
             picked_up=mean(is_picked_up),
             picked_up_last=mean(lambda it: is_picked_up(it, is_last=True)),
+            dead_number=mean(lambda it: it in PERMANENT),
             retried=retried,
             retried_unreached=mean(lambda it: is_retried(it) and not is_picked_up(it)),
             call_seconds=mean(seconds),

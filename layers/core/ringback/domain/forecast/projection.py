@@ -37,6 +37,7 @@ class Projection:
     deadline: float | None = None  # Its `end_at`, or the end of its single day.
     dials: dict[date, float] = field(default_factory=lambda: defaultdict(float))
     reached: dict[date, float] = field(default_factory=lambda: defaultdict(float))
+    texts: float = 0
     failed: float = 0
     expired: float = 0  # Those whose own time runs out.
     expired_unreached: float = 0
@@ -149,7 +150,16 @@ class _Walk:
         picked_up = odds.picked_up if party.retries_used < len(self._delays) else odds.picked_up_last
         result.reached[self._day_of(began_at)] += party.unreached * picked_up
         result.failed += party.unreached * (1 - picked_up) - unreached
+        result.texts += self._texts(party, party.unreached * (1 - picked_up - odds.dead_number), unreached)
         self._departures.append((last_dial_at + odds.longest_call_seconds, party.people - people))
+
+    def _texts(self, party: Party, missed: float, rung_again: float) -> float:
+        rule = self._campaign.settings.config.follow_up_text
+        if rule is None or party.contact.text:
+            return 0
+        if rule.after_attempt == "last":
+            return max(missed - rung_again, 0)
+        return missed if rule.after_attempt == party.retries_used + 1 else 0
 
     def _queue(self, party: Party, due_at: float) -> None:
         if max(due_at, self._now) >= self._last_chance(party):

@@ -119,6 +119,7 @@ def forecast(
             dials=dials,
             minutes=dials * odds.billed_minutes,
             emails=escalations if "email" in media else 0,
+            texts=run.texts if config.follow_up_text else None,
         ),
         assumptions=assumptions,
         warnings=[

@@ -1,6 +1,6 @@
 """What a campaign would get wrong though each of its settings is valid. Each message gives the cure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 from pydantic import Field
@@ -11,7 +11,7 @@ from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.records import Part
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.run import Contents
-from ringback.domain.checks.stop_words import asks_to_stop
+from ringback.domain.checks.stop_words import asks_to_stop, means_stop
 from ringback.domain.cohorts.census import FIRST_ROWS, Census
 
 OversightCode = Literal[
@@ -19,6 +19,8 @@ OversightCode = Literal[
     "blank_variable",
     "callbacks_off",
     "opt_out_not_wired",
+    "reply_opts_out",
+    "transfer_not_escalated",
     "expiry_not_escalated",
     "email_not_set_up",
 ]
@@ -39,14 +41,17 @@ def oversights(
     contents = campaign.run.contents
     everyone = max(contents.count, census.count)
     in_settings = [*(_in_keys(campaign, agent) if agent else ()), *_in_escalation(campaign, sends_email)]
+    in_settings += _in_conversations(campaign, agent) if agent else ()
+    text = campaign.settings.config.follow_up_text
     return [
-        *(_in_words(agent, contents, census) if agent else ()),
+        *_in_words("agent", agent.spoken.values() if agent else (), contents, census),
+        *_in_words("follow_up_text", [text.text] if text else (), contents, census),
         *(Oversight(code=code, message=words, count=everyone, rows=[]) for code, words in in_settings),
     ]
 
 
-def _in_words(agent: AgentSettings, contents: Contents, census: Census) -> Iterator[Oversight]:
-    placeholders = placeholders_in(agent.spoken.values())
+def _in_words(speaker: str, words: Iterable[str], contents: Contents, census: Census) -> Iterator[Oversight]:
+    placeholders = placeholders_in(words)
     unknown, told = contents.lacks(placeholders), set()
     for placeholder in placeholders:
         key = placeholder.column_among(census.columns)
@@ -56,7 +61,7 @@ def _in_words(agent: AgentSettings, contents: Contents, census: Census) -> Itera
             continue
         told.add(key or placeholder.name)
         if placeholder in unknown:
-            message = f"The campaign cannot start. The agent says {contents.why_lacking([placeholder])}"
+            message = f"The campaign cannot start. The {speaker} says {contents.why_lacking([placeholder])}"
             yield Oversight(code="unknown_variable", message=message, count=count, rows=rows)
         else:
             where = f"row{'s' * (count > 1)} {', '.join(map(str, rows))}{' and more' * (count > len(rows))}"
@@ -87,6 +92,21 @@ def _in_keys(campaign: Campaign, agent: AgentSettings) -> Iterator[tuple[Oversig
                 f"Key {digit} is labelled {label!r}, but would put no one on the do-not-call list. "
                 f"Label it {OPT_OUT}.",
             )
+
+
+def _in_conversations(campaign: Campaign, agent: AgentSettings) -> Iterator[tuple[OversightCode, str]]:
+    for word, disposition in (agent.text_replies or {}).items():
+        if means_stop(word) and normalised(disposition) != OPT_OUT:
+            yield (
+                "reply_opts_out",
+                f"The reply {word!r} gives {disposition!r}, but it is also a request to stop: it puts the "
+                "number on the do-not-call list. Ask people for another word, such as NO.",
+            )
+    if agent.transfer and not campaign.settings.config.escalation.is_on:
+        yield (
+            "transfer_not_escalated",
+            "No one would be told of a transfer that is not accepted. Set config.escalation.",
+        )
 
 
 def _in_escalation(campaign: Campaign, sends_email: bool) -> Iterator[tuple[OversightCode, str]]:

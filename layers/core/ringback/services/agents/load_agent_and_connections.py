@@ -18,6 +18,7 @@ def load_agent_and_connections(rt: Runtime, campaign: Campaign) -> AgentAndConne
         connections={connection.connection_id: connection for connection in found.all(Connection)},
         hosts_agents=lambda carrier: rt.carriers.traits(carrier).hosts_agents,
         runs_assistants=lambda carrier: rt.carriers.traits(carrier).runs_assistants,
+        runs_markup=lambda carrier: rt.carriers.traits(carrier).runs_markup,
     )
 
 

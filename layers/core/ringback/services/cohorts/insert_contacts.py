@@ -43,7 +43,7 @@ def expect(campaign: Campaign, contacts: Sequence[Contact], now: float) -> None:
 def variables_needed(rt: Runtime, campaign: Campaign) -> Sequence[Placeholder]:
     """None for a draft, whose agent may yet change. Its start checks the whole list."""
     agent = load_agent_and_connections(rt, campaign).agent if campaign.run.started_at else None
-    return placeholders_in(agent.settings.spoken.values()) if agent else []
+    return placeholders_in(campaign.settings.words_with(agent.settings).values()) if agent else []
 
 
 def why_unfit(contact: Contact, needed: Sequence[Placeholder], has_names: bool) -> str | None:

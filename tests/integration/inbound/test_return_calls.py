@@ -1,0 +1,225 @@
+"""Someone rings the number that rang them."""
+
+import csv
+import io
+
+import pytest
+
+from ringback.domain.basics.times import DAY, HOUR
+from tests.simulation.desk import CALLER, ESCALATION, numbers
+
+PERSON, STRANGER, DESK = numbers(3)
+WORDS = "Hello Person 0, 0.50 is due."
+MESSAGE = "This number makes automated calls, and no one can answer it."
+OFFER = f"{MESSAGE} To stop calls to your number, press 9."
+WEBHOOK = "https://desk.example/attempts"
+NO_RETRY = {"retry": {"intervals_minutes": []}}
+
+on_each_carrier = pytest.mark.parametrize("carrier", ["twilio", "telnyx", "plivo"])
+
+
+@pytest.fixture
+def missed(world, desk, wire):
+    """Starts a campaign whose first dial goes unanswered."""
+
+    def missed(carrier="twilio", people=None, agent=None, connection=None, **config):
+        wire.script({PERSON: ["no_answer"]})
+        if agent:
+            desk.post("agents", agent_id="a", **agent)
+        settings = wire.connect(carrier, **connection or {}) | ({"agent_id": "a"} if agent else {})
+        usual = {"return_calls": True, "retry": {"intervals_minutes": [10]}, "escalation": ESCALATION}
+        campaign = desk.start(people or [PERSON], settings, **usual | config)
+        world.run(90)
+        return campaign
+
+    return missed
+
+
+@pytest.fixture
+def ring_in(world, wire):
+    def ring_in(carrier="twilio", caller=PERSON, **does):
+        call = wire.ring_in(carrier, caller, **does)
+        world.run(150)
+        assert call.problems == []
+        return " ".join(call.said)
+
+    return ring_in
+
+
+def dials(wire):
+    return [call for call in wire.calls() if call["direction"] == "outbound"]
+
+
+def report(world, campaign, name="attempt"):
+    return list(
+        csv.DictReader(
+            io.StringIO(
+                world.api("GET", f"/api/v1/{campaign.path}/{name}-report.csv").body.decode("utf-8-sig")
+            )
+        )
+    )
+
+
+@on_each_carrier
+def test_a_return_call_gets_the_agent_ends_the_ladder_and_costs_nothing(
+    world, desk, wire, missed, ring_in, carrier
+):
+    desk.call("PUT", "wallet", json={"balance": 100, "price_per_attempt": 10})
+    campaign = missed(carrier, webhook={"url": WEBHOOK})
+
+    assert ring_in(carrier, digits="1", duration=33, callbacks="twice") == f"{WORDS} Thank you. Goodbye."
+    world.run(600)
+
+    record, shown = campaign.calls()[PERSON], campaign.get()
+    assert [
+        (it["attempt_number"], it["kind"], it["outcome"], it["duration"]) for it in record["attempts"]
+    ] == [
+        (1, "first", "no_answer", 0),
+        (2, "return_call", "answered", 33),
+    ]
+    assert (record["status"], record["disposition"], shown["status"]) == (
+        "completed",
+        "confirmed",
+        "completed",
+    )
+    assert (len(dials(wire)), desk.call("GET", "wallet")["balance"]) == (1, 90)
+    assert (shown["stats"]["total_attempts"], shown["stats"]["return_calls"]) == (1, 1)
+    assert campaign.get("/results")["delivered"] == 1
+    posts = [post.json for post in world.internet.posts_to(WEBHOOK)]
+    assert [(it.get("kind"), it["disposition"]) for it in posts] == [
+        (None, None),
+        ("return_call", "confirmed"),
+    ]
+    assert [row["kind"] for row in report(world, campaign)] == ["first", "return_call"]
+    assert [(row["dials"], row["disposition"]) for row in report(world, campaign, "contact")] == [
+        ("1", "confirmed")
+    ]
+
+
+def test_after_the_run_has_completed_it_still_reaches_them_and_resolves_the_escalation(missed, ring_in):
+    campaign = missed(**NO_RETRY)
+    assert (campaign.get()["status"], campaign.calls()[PERSON]["escalation"]["state"]) == (
+        "completed",
+        "open",
+    )
+
+    ring_in()
+
+    record, stats = campaign.calls()[PERSON], campaign.get()["stats"]
+    assert (record["status"], record["escalation"]["state"]) == ("completed", "resolved")
+    assert (stats["completed"], stats["failed"]) == (1, 0)
+
+
+def test_a_failed_transfer_on_a_return_call_is_new_work_though_they_were_escalated(
+    world, wire, missed, ring_in
+):
+    campaign = missed(agent={"say": "Hi.", "keys": {"0": "transfer"}, "transfer": {"to": DESK}}, **NO_RETRY)
+    wire.script({DESK: "busy"})
+
+    ring_in(digits="0")
+    world.run(120)
+
+    posts = world.internet.posts_to(ESCALATION["webhook_url"])
+    assert [post.json.get("disposition") for post in posts] == [None, "transfer_failed"]
+    assert len({post.headers["webhook-id"] for post in posts}) == 2
+    assert campaign.calls()[PERSON]["escalation"]["state"] == "open"
+
+
+def test_a_return_call_while_the_retry_rings_leaves_no_further_dial(world, wire, missed, ring_in):
+    campaign = missed(retry={"intervals_minutes": [3, 1]})
+    world.run_until(lambda: len(dials(wire)) == 2, within=200)
+
+    ring_in()
+
+    record = campaign.calls()[PERSON]
+    assert [it["outcome"] for it in record["attempts"]] == ["no_answer", "no_answer", "answered"]
+    assert (record["status"], len(dials(wire)), record["escalation"]) == ("completed", 2, None)
+
+
+@on_each_carrier
+def test_a_return_call_to_a_bot_that_is_down_reaches_no_one_and_is_escalated(missed, ring_in, carrier):
+    campaign = missed(carrier, agent={"stream_url": "wss://bot.example/ws"})
+
+    ring_in(carrier, stream_fails=True)
+
+    record = campaign.calls()[PERSON]
+    assert (record["status"], record["reason"]) == ("failed", "return_call_unheard")
+    assert (record["escalation"]["state"], campaign.get("/results")["delivered"]) == ("open", 0)
+
+
+def test_pressing_the_key_to_opt_out_on_a_return_call_lists_them(desk, missed, ring_in):
+    campaign = missed()
+
+    ring_in(digits="9")
+
+    assert campaign.calls()[PERSON]["status"] == "suppressed"
+    assert [it["phone_number"] for it in desk.call("GET", "dnc")["items"]] == [PERSON]
+
+
+@pytest.mark.parametrize(
+    "why",
+    [
+        "off",
+        "shared",
+        "listed",
+        "cancelled",
+        "stopped",
+        "other_number",
+        pytest.param("old", marks=pytest.mark.slow),
+    ],
+)
+def test_in_any_doubt_they_hear_what_a_stranger_does_and_nothing_changes(world, desk, missed, ring_in, why):
+    family = f"phone_number,name,amount,external_id\n{PERSON},Ann,1,a\n{PERSON},Bo,2,b\n"
+    config = {
+        "off": {"return_calls": False},
+        "old": NO_RETRY,
+        "shared": {"contacts": {"id_column": "external_id"}},
+    }.get(why, {})
+    campaign = missed(people=family if why == "shared" else None, **config)
+    if why == "listed":
+        desk.post("dnc", phone_numbers=[PERSON])
+    elif why == "cancelled":
+        desk.post("people/cancel", phone_number=PERSON)
+    elif why == "stopped":
+        campaign.do("stop")
+    elif why == "old":
+        world.run(7 * DAY + HOUR)
+
+    assert ring_in(to=DESK if why == "other_number" else CALLER) == OFFER
+    assert (campaign.get()["stats"]["return_calls"], campaign.get("/results")["delivered"]) == (0, 0)
+
+
+@on_each_carrier
+def test_a_stranger_can_opt_out_and_a_withheld_number_is_not_offered_it(desk, missed, ring_in, carrier):
+    missed(carrier)
+
+    assert {ring_in(carrier, it, digits="9") for it in ("anonymous", "+266696687")} == {MESSAGE}
+    assert (
+        ring_in(carrier, STRANGER, digits="49") == f"{OFFER} {OFFER} You will not be called again. Goodbye."
+    )
+    assert [it["phone_number"] for it in desk.call("GET", "dnc")["items"]] == [STRANGER]
+
+
+@on_each_carrier
+def test_other_callers_get_the_connections_own_words_and_are_forwarded(wire, ring_in, carrier):
+    wire.connect(carrier, inbound={"say": "The <clinic> {name}.", "forward_to": DESK})
+    wire.script({DESK: "answered"})
+
+    assert ring_in(carrier, STRANGER) == "The <clinic> {name}."
+    assert [(it["to"], it["bridged"]) for it in wire.calls()] == [(CALLER, True), (DESK, True)]
+
+
+def test_a_request_that_the_carrier_did_not_sign_is_refused(world, wire, desk, missed):
+    campaign = missed()
+    url = desk.call("GET", "connections/twilio")["inbound_voice_url"]
+
+    reply = world.request("POST", url, f"CallSid=CA1&From=%2B{PERSON[1:]}&To=%2B{CALLER[1:]}".encode())
+
+    assert (reply.status, campaign.calls()[PERSON]["status"]) == (403, "retry_scheduled")
+
+
+@pytest.mark.parametrize(("number", "cause"), [("+19002345678", "premium-rate"), (CALLER, "loop")])
+def test_calls_cannot_be_forwarded_just_anywhere(world, desk, number, cause):
+    reply = world.api("PATCH", "/api/v1/connections/main", json={"inbound": {"forward_to": number}})
+
+    assert cause in reply.json["error"]["message"]
