@@ -61,7 +61,8 @@ class ConnectionReply(Reply):
             **fields,
             inbound_sms_url=links.inbound_sms_url(request.rt.settings, connection) + traits.inbound_retries,
             results_webhook_url=results_url if traits.account_webhook_secret else None,
-            inbound_voice_url=links.inbound_voice_url(request.rt.settings, connection) + retries,
+            inbound_voice_url=links.inbound_voice_url(request.rt.settings, connection)
+            + traits.inbound_retries,
         )
 
 
