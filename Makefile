@@ -7,7 +7,7 @@ SAM ?= sam
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup
 BIOME := npx --yes @biomejs/biome@2.6.11
-PINS := pyproject.toml requirements-dev.txt layers/core/requirements.txt
+PINS := pyproject.toml requirements-dev.txt requirements-no-deps.txt layers/core/requirements.txt
 
 .PHONY: install test test-slow lint format demo soak mutants bench package
 
@@ -23,6 +23,7 @@ $(BIN)/pip:
 
 .venv/.installed: $(PINS) | $(BIN)/pip
 	$(BIN)/pip install --quiet --requirement requirements-dev.txt --editable .
+	$(BIN)/pip install --quiet --no-deps --requirement requirements-no-deps.txt
 	@touch $@ .venv/.product
 
 test: install

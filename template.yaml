@@ -207,6 +207,7 @@ Resources:
         Rules:
           - {Id: uploads, Status: Enabled, Prefix: uploads/, ExpirationInDays: 7}
           - {Id: reports, Status: Enabled, Prefix: reports/, ExpirationInDays: 7}
+          - {Id: recordings, Status: Enabled, Prefix: recordings/, ExpirationInDays: 1}
           - {Id: unfinished, Status: Enabled, AbortIncompleteMultipartUpload: {DaysAfterInitiation: 1}}
       NotificationConfiguration:
         QueueConfigurations:

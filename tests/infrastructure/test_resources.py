@@ -131,7 +131,11 @@ def test_form_uploads_notify_a_queue_that_already_lets_them(resources):
 
 def test_only_uploads_and_reports_expire(of_type):
     rules = of_type("AWS::S3::Bucket")["Bucket"]["LifecycleConfiguration"]["Rules"]
-    assert {rule.get("Prefix") for rule in rules if "ExpirationInDays" in rule} == {"uploads/", "reports/"}
+    assert {rule.get("Prefix") for rule in rules if "ExpirationInDays" in rule} == {
+        "uploads/",
+        "reports/",
+        "recordings/",
+    }
 
 
 def test_logs_expire(functions, of_type):

@@ -1,7 +1,6 @@
 """The wire simulator's carriers, run in a world's virtual time, voice platforms among them."""
 
 import json
-from types import SimpleNamespace
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 from ringback.services.basics.outbound_ports import HttpReply
@@ -38,14 +37,18 @@ class WireCarriers:
             **settings,
         )
         if url := connection["results_webhook_url"]:  # As the user would, at ElevenLabs.
-            body = json.dumps({"settings": {"webhook_url": url}}).encode()
-            headers = {"xi-api-key": self._dialects[name].api_key}
-            self._dialects[name].handle(Request("POST", "/v1/workspace/webhooks", {}, headers, body))
+            self.ask(name, "/v1/workspace/webhooks", {"settings": {"webhook_url": url}})
         return {"connections": [{"connection_id": name}]}
+
+    def ask(self, platform, path, document):
+        """Posts to a voice platform's API as its user, not through Ringback."""
+        key = self._dialects[platform].api_key
+        headers = {"xi-api-key": key, "authorization": f"Bearer {key}"}
+        return self._answer("POST", ORIGIN + path, headers, json.dumps(document).encode())
 
     def fetch(self, url):
         """As a browser would, with no key."""
-        return self._serve(SimpleNamespace(method="GET", url=url, headers={}, body=None), travels=False).body
+        return self._answer("GET", url, {}, b"").content
 
     def ring_in(self, name, caller, to=CALLER, **does):
         """Gives the simulator's own record of the call, which fills in as it goes."""
@@ -58,15 +61,15 @@ class WireCarriers:
         post = self._dialects[name].inbound_text(self._urls[name]["inbound_sms_url"], sender, CALLER, text)
         return [self._send(post)[0] for _ in range(times)][-1]
 
-    def _serve(self, sent, travels=True):
-        url, headers = urlsplit(sent.url), {name.lower(): value for name, value in sent.headers.items()}
-        request = Request(
-            sent.method, unquote(url.path), dict(parse_qsl(url.query)), headers, sent.body or b""
-        )
-        reply = next(filter(None, (dialect.handle(request) for dialect in self._dialects.values())))
-        if travels:
-            self._world.weather.requests["wire", sent.method] += 1
-            self._world.weather.travel(0.25)
+    def _answer(self, method, address, headers, body):
+        url, headers = urlsplit(address), {name.lower(): value for name, value in headers.items()}
+        request = Request(method, unquote(url.path), dict(parse_qsl(url.query)), headers, body)
+        return next(filter(None, (dialect.handle(request) for dialect in self._dialects.values())))
+
+    def _serve(self, sent):
+        reply = self._answer(sent.method, sent.url, sent.headers, sent.body or b"")
+        self._world.weather.requests["wire", sent.method] += 1
+        self._world.weather.travel(0.25)
         return HttpReply(reply.status, reply.content)
 
     def _begin(self, _, story):

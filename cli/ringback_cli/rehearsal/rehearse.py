@@ -9,7 +9,7 @@ from ringback_cli.job import Job
 from ringback_cli.local import LocalStack
 from ringback_cli.rehearsal.receiver import receiver
 from ringback_cli.rehearsal.skipping import Skipper
-from ringback_cli.rehearsal.stand_ins import rehearsable_agent, with_stand_ins
+from ringback_cli.rehearsal.stand_ins import is_hosted, rehearsable_agent, simulated_platform, with_stand_ins
 from ringback_cli.terminal import count, heading, paragraph, span
 from ringback_cli.transfers import upload_list
 from ringback_cli.views.forecast import show_warnings
@@ -24,6 +24,8 @@ def rehearse(stack: LocalStack, api: Api, job: Job) -> str:
         agent = rehearsable_agent(job.agent)
         if agent:
             agent.put_on(api)
+        if is_hosted(agent):
+            api.create("connections", simulated_platform(stack))
         body, changes = with_stand_ins(job.body, job.rows.contacts, receiver_url, agent)
         for change in changes:
             paragraph(change, indent="  ", err=True)

@@ -8,8 +8,9 @@ from urllib.parse import urlsplit
 from ringback.domain.basics.urls import is_loopback
 from ringback_cli.agent_file import AgentFile
 from ringback_cli.api import Json
-from ringback_cli.local.stack import AGENT_ID, CONNECTION_ID
+from ringback_cli.local.stack import AGENT_ID, CONNECTION_ID, LocalStack
 
+PLATFORM_ID = "simulated-platform"
 FICTIONAL_DESK = "desk@example.com"
 # About what the local stack keeps up with. The limit slows the dials when it falls behind.
 BRISK_RATE = 25
@@ -31,11 +32,21 @@ class Rehearsable(NamedTuple):
 
 
 def rehearsable_agent(agent: AgentFile | None) -> AgentFile | None:
-    """Only words can be rehearsed: no one's server is asked to run a call, or waited on for a result."""
-    if agent is None or not agent.settings.speaks:
+    """No one's server is asked to run a call, or waited on for a result. A voice platform is simulated."""
+    if agent is None or not (agent.settings.speaks or agent.settings.platform_agent_id):
         return None
     settings = agent.settings.model_copy(update={"webhook_url": None, "reports_results": False})
     return AgentFile(f"your-{AGENT_ID}" if agent.agent_id == AGENT_ID else agent.agent_id, settings)
+
+
+def is_hosted(agent: AgentFile | None) -> bool:
+    return agent is not None and agent.settings.platform_agent_id is not None
+
+
+def simulated_platform(stack: LocalStack) -> Json:
+    """An agent does not say whose it is, and a campaign goes the same way on each platform."""
+    account = {"carrier": "retell", "credentials": stack.simulator.credentials("retell")}
+    return stack.simulated_connection() | account | {"connection_id": PLATFORM_ID}
 
 
 def with_stand_ins(
@@ -45,7 +56,7 @@ def with_stand_ins(
     config = body["config"] = _DEFAULTS | body.get("config", {})
     changes = [
         *_replace_agent(body, agent),
-        *_replace_connections(body),
+        *_replace_connections(body, PLATFORM_ID if is_hosted(agent) else CONNECTION_ID),
         *_replace_urls(config, receiver_url),
         *_fill_gaps(config),
         *_adjust_pace(body, contacts),
@@ -59,11 +70,11 @@ def _replace_agent(body: Json, own: AgentFile | None) -> Iterator[str]:
     body.update(agent_id=own.agent_id if own else AGENT_ID, agent_version=None, config_url=None)
 
 
-def _replace_connections(body: Json) -> Iterator[str]:
+def _replace_connections(body: Json, stand_in: str) -> Iterator[str]:
     shares = {share["connection_id"]: share for share in body.get("connections", ())}
-    body["connections"] = [shares.pop(CONNECTION_ID, {"connection_id": CONNECTION_ID})]
+    body["connections"] = [shares.pop(stand_in, {"connection_id": stand_in})]
     if shares:
-        yield f"The connection {CONNECTION_ID} stands in for {', '.join(shares)}."
+        yield f"The connection {stand_in} stands in for {', '.join(shares)}."
 
 
 def _replace_urls(config: Json, receiver_url: str) -> Iterator[str]:

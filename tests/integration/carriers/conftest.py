@@ -4,7 +4,14 @@ from ringback.adapters.carriers.registry import CarrierRegistry
 from ringback.adapters.http import GuardedHttp
 from ringback.domain.calls.telephony import Account
 from ringback_cli.simulator import CarrierSimulator
-from tests.integration.carriers.harness import CARRIERS, Clock, Engine, serving, wait_until
+from tests.integration.carriers.harness import (
+    CARRIERS,
+    Clock,
+    Engine,
+    add_elevenlabs_webhook,
+    serving,
+    wait_until,
+)
 
 
 @pytest.fixture(params=CARRIERS)
@@ -49,9 +56,11 @@ def carrier(name, registry, simulator):
 
 
 @pytest.fixture
-def engine(carrier):
+def engine(name, carrier, simulator):
     engine = Engine(carrier)
     with serving(engine) as engine.url:
+        if name == "elevenlabs":
+            add_elevenlabs_webhook(simulator, f"{engine.url}/results")
         yield engine
 
 

@@ -13,8 +13,10 @@ from ringback.domain.basics.errors import Forbidden
 from ringback.domain.calls.speech import AskForKey, Say
 from ringback.domain.calls.telephony import Callback, CallQuery, Channel, DialRequest, TextRequest
 from ringback.services.basics.outbound_ports import HttpReply
+from ringback_cli.local.loopback import http_session
 
 CARRIERS = ("twilio", "telnyx", "plivo", "http")
+PLATFORMS = ("retell", "vapi", "elevenlabs")
 MARKUP_CARRIERS = CARRIERS[:3]
 TO = "+12025550143"
 CALLER = "+12025550100"
@@ -35,6 +37,7 @@ def dial_request(base=PUBLIC, **changes):
         agent_id="reminder",
         variables={"name": "Asha"},
         say=WORDS,
+        platform_agent_id="agent_1",
     )
     return replace(request, **changes)
 
@@ -45,7 +48,18 @@ def text_request(base=PUBLIC):
 
 
 def query(call_id=None, at=0.0, channel=Channel.CALL, attempt_id="attempt-1"):
-    return CallQuery(attempt_id, channel, call_id, TO, CALLER, at)
+    return CallQuery(attempt_id, channel, call_id, TO, CALLER, at, TOKEN)
+
+
+def add_elevenlabs_webhook(simulator, url):
+    """As its user would. Gives the webhook's secret."""
+    with http_session() as http:
+        reply = http.post(
+            f"{simulator.url}/v1/workspace/webhooks",
+            headers={"xi-api-key": simulator.credentials("elevenlabs")["api_key"]},
+            json={"settings": {"auth_type": "hmac", "name": "Ringback", "webhook_url": url}},
+        )
+    return reply.json()["webhook_secret"]
 
 
 def wait_until(condition):

@@ -8,9 +8,12 @@ import pytest
 from ringback.domain.basics.errors import Forbidden
 from ringback.domain.calls.telephony import Account, CallStatus, Channel, Fault, InboundText, Placed, Refused
 from ringback.services.basics.outbound_ports import CarrierUnavailable
+from ringback_cli.simulator.platforms.base import ANALYSIS_SECONDS
 from tests.integration.carriers.harness import (
     CALLER,
+    CARRIERS,
     MARKUP_CARRIERS,
+    PLATFORMS,
     TO,
     TOKEN,
     WORDS,
@@ -20,6 +23,7 @@ from tests.integration.carriers.harness import (
     wait_until,
 )
 
+on_platforms_too = pytest.mark.parametrize("name", CARRIERS + PLATFORMS)
 with_markup = pytest.mark.parametrize("name", MARKUP_CARRIERS)
 
 
@@ -54,11 +58,15 @@ def outcome_heard(engine):
     return "answered" if status is CallStatus.COMPLETED else status
 
 
+@on_platforms_too
 @pytest.mark.parametrize(
     "outcome", ["answered", "voicemail", "no_answer", "busy", "failed", "canceled", "provider_error"]
 )
-def test_an_outcome_is_heard_and_can_be_looked_up(dial, carrier, engine, simulator, outcome):
+def test_an_outcome_is_heard_and_can_be_looked_up(name, dial, carrier, engine, simulator, clock, outcome):
     placement = dial(outcome)
+    clock.advance(ANALYSIS_SECONDS)
+    if name == "elevenlabs" and outcome in ("canceled", "provider_error"):
+        outcome = "failed"  # It has one word for the three.
 
     (call,) = simulator.calls()
     assert placement == Placed(call["call_id"])
@@ -138,6 +146,7 @@ def test_the_carrier_is_asked_to_repeat_a_callback_that_we_fumble(carrier, engin
     assert engine.reports[0].status is CallStatus.BUSY
 
 
+@on_platforms_too
 @pytest.mark.parametrize(
     ("outcome", "fault"),
     [
@@ -149,8 +158,10 @@ def test_the_carrier_is_asked_to_repeat_a_callback_that_we_fumble(carrier, engin
         ("undelivered", Fault.UNDELIVERABLE),
     ],
 )
-def test_a_fault_is_named_at_once_or_in_the_last_callback(dial, engine, simulator, outcome, fault):
+def test_a_fault_is_named_at_once_or_in_the_last_callback(name, dial, engine, simulator, outcome, fault):
     placement = dial(outcome)
+    if (name, outcome) == ("elevenlabs", "undelivered"):
+        fault = Fault.REJECTED  # It passes on the carrier's words, with no code.
 
     assert fault_heard(placement, engine) is fault
     assert [call["placed"] for call in simulator.calls()] == [False]
@@ -165,17 +176,21 @@ def fault_heard(placement, engine):
     return report.fault or by_status[report.status]
 
 
+@on_platforms_too
 def test_wrong_credentials_can_neither_dial_nor_look_up(name, registry, simulator):
     credentials = simulator.credentials(name)
     secret = next(key for key in ("auth_token", "api_key", "secret") if key in credentials)
     carrier = registry.connect(Account(name, credentials | {secret: "somebody-elses-secret"}, simulator.url))
 
     assert carrier.dial(dial_request()).fault is Fault.BAD_CREDENTIALS
-    assert [(call["outcome"], call["placed"]) for call in simulator.calls()] == [("bad_credentials", False)]
+    # Two of the platforms refuse to give the caller's id, so no dial is even sent.
+    sent = [] if name in ("vapi", "elevenlabs") else [("bad_credentials", False)]
+    assert [(call["outcome"], call["placed"]) for call in simulator.calls()] == sent
     with pytest.raises(CarrierUnavailable, match="401"):
         carrier.look_up(query("some-id"))
 
 
+@on_platforms_too
 def test_a_call_whose_reply_was_lost_is_found_live_and_ended(carrier, engine, simulator, clock, settle):
     simulator.script({TO: [{"outcome": "lost_reply", "hold_seconds": 90, "callbacks": "lost"}]})
     lost = query(at=clock())
@@ -189,22 +204,25 @@ def test_a_call_whose_reply_was_lost_is_found_live_and_ended(carrier, engine, si
 
     clock.advance(300)
     settle()
+    clock.advance(ANALYSIS_SECONDS)
     report = carrier.look_up(lost)
     assert (report.call_id, report.status, report.duration) == (call["call_id"], CallStatus.COMPLETED, 90)
     assert engine.callbacks == []
 
 
+@on_platforms_too
 def test_other_calls_to_the_same_number_are_not_taken_for_a_lost_one(dial, carrier, clock):
-    dial("answered", attempt_id="earlier")
+    dial("answered", attempt_id="earlier", token="earlier")
     clock.advance(5)
     lost = query(at=clock())
     dial("server_error")
     clock.advance(60)
-    dial("answered", attempt_id="later")
+    dial("answered", attempt_id="later", token="later")
 
     assert carrier.look_up(lost) is None
 
 
+@on_platforms_too
 def test_an_unknown_id_is_no_call(carrier):
     assert carrier.look_up(query("never-issued")) is None
 

@@ -1,6 +1,10 @@
 import pytest
 
-from tests.integration.platforms.hosted import PLATFORMS, Hosted
+from tests.integration.carriers.conftest import carrier, clock, engine, registry, settle, simulator
+from tests.integration.carriers.harness import PLATFORMS
+from tests.integration.platforms.hosted import Hosted
+
+__all__ = ["carrier", "clock", "engine", "registry", "settle", "simulator"]
 
 
 @pytest.fixture(params=PLATFORMS)
@@ -11,8 +15,3 @@ def name(request):
 @pytest.fixture
 def hosted(desk, name):
     return Hosted(desk, name)
-
-
-@pytest.fixture
-def polled(desk, name):
-    return Hosted(desk, name, results_by="polling")

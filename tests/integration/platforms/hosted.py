@@ -5,7 +5,6 @@ from datetime import datetime
 from tests.simulation.desk import numbers
 from tests.simulation.wire_carriers import WireCarriers
 
-PLATFORMS = ("retell", "vapi", "elevenlabs")
 RESULT_FIELDS = {"disposition": "outcome", "callback_at": "call_back_time", "opt_out": "do_not_call"}
 TO = numbers(1)[0]
 

@@ -34,7 +34,8 @@ def test_extracted_fields_become_the_disposition_and_a_callback(desk, name, resu
     assert "Person 0" in str(hosted.wire.calls()[0]["request"])
 
 
-def test_polling_sets_no_webhook_and_decides_soon_after_the_end(polled):
+def test_polling_sets_no_webhook_and_decides_soon_after_the_end(desk, name):
+    polled = Hosted(desk, name, results_by="polling")
     polled.wire.throttles = lambda url: True
     campaign = polled.start({"hold_seconds": 100, "result": {"outcome": "confirmed"}})
 
