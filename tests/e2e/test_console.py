@@ -78,7 +78,7 @@ def test_from_an_empty_workspace_to_a_downloaded_report(stack, page):
 
     expect(page.get_by_text("next dial in 2 h").or_(page.get_by_text("next dial in 1 h 59"))).to_be_visible()
     press(page, "Skip to the next dial")
-    expect_status(page, "Completed")
+    expect_status(page, "Finished")
 
     follow(page, "Contacts")
     press(page, MARKUP)
@@ -156,7 +156,7 @@ def test_a_campaign_is_steered_through_its_life(stack, workspace, page):
     press(page.get_by_role("dialog"), "Restart")
     expect_status(page, "Draft")
     press(page, "Cancel restart")
-    expect_status(page, "Completed")
+    expect_status(page, "Finished")
     press(page, "Clone")
     page.get_by_label("Copy its contacts too").check()
     press(page.get_by_role("dialog"), "Clone")

@@ -100,7 +100,7 @@ def test_the_pages_beside_campaigns_change_what_they_show(workspace, page):
     dialog.get_by_label("To", exact=True).fill("+12065550197")
     dialog.get_by_label("Name").fill("Ada")
     press(dialog, "Schedule")
-    expect(page.get_by_role("row").filter(has_text="+12065550197")).to_contain_text("Pending")
+    expect(page.get_by_role("row").filter(has_text="+12065550197")).to_contain_text("Waiting")
     press(page, "Delete for +12065550197")
     press(dialog, "Delete")
     expect(page.get_by_text("Nothing is scheduled")).to_be_visible()

@@ -3,7 +3,8 @@ import { now, poll } from "../app/clock.js";
 import { h } from "../app/dom.js";
 import { field, form, submitButton } from "../ui/form.js";
 import { dateTime, fromNow, words } from "../ui/format.js";
-import { badge, button, emptyState, twoLines } from "../ui/parts.js";
+import { button, emptyState, twoLines, stateBadge } from "../ui/parts.js";
+import { CONTACT_STATUS } from "../ui/words.js";
 import { pagedList } from "../ui/table.js";
 import { showTimeline } from "./timeline.js";
 
@@ -70,7 +71,7 @@ export default async function contactsTab({ campaign, query, signal }) {
     load: (cursor) => api.get(`campaigns/${campaign.campaign_id}/calls`, { ...filters, cursor, limit: 50 }),
     columns: [
       ["Contact", who],
-      ["Status", (it) => badge(it.status)],
+      ["Status", (it) => stateBadge(CONTACT_STATUS, it.status)],
       ["Last dial", lastDial],
       ["Next, and why", next],
       ["Dials", (it) => it.attempts.length, "number"],

@@ -2,11 +2,12 @@ import { api, session } from "../app/api.js";
 import { poll } from "../app/clock.js";
 import { h } from "../app/dom.js";
 import { count, dateTime, words } from "../ui/format.js";
-import { badge, button, emptyState, toast, twoLines } from "../ui/parts.js";
+import { button, emptyState, toast, twoLines, stateBadge } from "../ui/parts.js";
+import { SEND_STATUS } from "../ui/words.js";
 import { pagedList } from "../ui/table.js";
 
 const channel = (result) =>
-  result ? twoLines(badge(result.status), result.status !== "sent" && result.detail) : "–";
+  result ? twoLines(stateBadge(SEND_STATUS, result.status), result.status !== "sent" && result.detail) : "–";
 
 export default async function escalationsTab({ campaign, signal }) {
   const path = `campaigns/${campaign.campaign_id}/escalations`;

@@ -4,7 +4,8 @@ import { api, session } from "../app/api.js";
 import { poll, setClock, skipTo } from "../app/clock.js";
 import { h, redraw } from "../app/dom.js";
 import { dateTime, fromNow, withLabels, words } from "../ui/format.js";
-import { badge, button, notice, pageHeader } from "../ui/parts.js";
+import { badge, button, notice, pageHeader, stateBadge } from "../ui/parts.js";
+import { CAMPAIGN_STATUS } from "../ui/words.js";
 import { actionsFor } from "./actions.js";
 
 const TABS = {
@@ -79,8 +80,8 @@ export default async function campaignPage({ id, tab = "overview", query, signal
       pageHeader(campaign.name, {
         above: { path: "campaigns", label: "Campaigns" },
         beside: [
-          h("span", { role: "status" }, badge(campaign.status)),
-          campaign.run_number > 1 && badge("run", `Run ${campaign.run_number}`),
+          h("span", { role: "status" }, stateBadge(CAMPAIGN_STATUS, campaign.status)),
+          campaign.run_number > 1 && badge(`Run ${campaign.run_number}`),
         ],
         lead: campaign.description,
         actions: actionsFor(campaign, refresh),

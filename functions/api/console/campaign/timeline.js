@@ -3,7 +3,8 @@
 import { h } from "../app/dom.js";
 import { openDialog } from "../ui/dialog.js";
 import { dateTime, duration, words } from "../ui/format.js";
-import { badge, facts } from "../ui/parts.js";
+import { facts, stateBadge } from "../ui/parts.js";
+import { CONTACT_STATUS, OUTCOME } from "../ui/words.js";
 
 const entry = (title, mark, ...lines) =>
   h(
@@ -17,7 +18,7 @@ function dial(attempt, zone) {
   const length = attempt.duration && duration(attempt.duration);
   return entry(
     `Dial ${attempt_number}${kind === "callback" ? ", a callback" : ""}`,
-    badge(outcome ?? "in_progress"),
+    stateBadge(OUTCOME, outcome ?? "in_progress"),
     [dateTime(attempt.attempted_at, zone), `from ${attempt.caller_phone}`, length]
       .filter(Boolean)
       .join(" · "),
@@ -53,7 +54,7 @@ export function showTimeline(contact, zone) {
       escalation && escalated(escalation, zone),
       entry(
         "Now",
-        badge(status),
+        stateBadge(CONTACT_STATUS, status),
         reason && `Reason: ${words(reason)}`,
         next && `Next dial: ${dateTime(next, zone)}`,
       ),

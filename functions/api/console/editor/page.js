@@ -5,7 +5,8 @@ import { ApiError, api, session } from "../app/api.js";
 import { h } from "../app/dom.js";
 import { go, relabel } from "../app/router.js";
 import { attempt, valuesOf } from "../ui/form.js";
-import { badge, button, pageHeader } from "../ui/parts.js";
+import { button, pageHeader, stateBadge } from "../ui/parts.js";
+import { CAMPAIGN_STATUS } from "../ui/words.js";
 
 const STEPS = { contacts: "Contacts", rules: "Rules", forecast: "Forecast" };
 const EDITABLE = ["draft", "scheduled", "paused"];
@@ -65,7 +66,7 @@ export default async function editorPage({ id, step = "contacts", signal }) {
   return [
     pageHeader(campaign?.name ?? "New campaign", {
       above: { path: "campaigns", label: "Campaigns" },
-      beside: campaign && badge(campaign.status),
+      beside: campaign && stateBadge(CAMPAIGN_STATUS, campaign.status),
       actions: button(save ? "Save and close" : "Close", () => saveAndOpen()),
     }),
     h("ol.steps", { "aria-label": "Steps" }, Object.entries(STEPS).map(stepButton)),

@@ -4,7 +4,8 @@ import { h } from "../app/dom.js";
 import { finishedOf, progressParts } from "../campaign/progress.js";
 import { meter } from "../ui/charts.js";
 import { count, fromNow, number, percent, words } from "../ui/format.js";
-import { badge, emptyState, linkButton, pageHeader, twoLines } from "../ui/parts.js";
+import { emptyState, linkButton, pageHeader, twoLines, stateBadge } from "../ui/parts.js";
+import { CAMPAIGN_STATUS } from "../ui/words.js";
 import { pagedList } from "../ui/table.js";
 
 const STATUSES = ["running", "scheduled", "paused", "draft", "completed"];
@@ -25,7 +26,7 @@ const COLUMNS = [
         `Created ${fromNow(it.created_at)}${it.run_number > 1 ? ` · Run ${it.run_number}` : ""}`,
       ),
   ],
-  ["Status", (it) => badge(it.status)],
+  ["Status", (it) => stateBadge(CAMPAIGN_STATUS, it.status)],
   ["Finished", progress],
   ["Reached", (it) => number(it.stats.completed), "number"],
   ["Escalated", (it) => number(it.stats.escalated_count), "number"],

@@ -7,7 +7,8 @@ import { relabel } from "../app/router.js";
 import { confirmDialog } from "../ui/dialog.js";
 import { field } from "../ui/form.js";
 import { count, dateTime, fromNow, words } from "../ui/format.js";
-import { badge, button, emptyState, linkButton, pageHeader, twoLines } from "../ui/parts.js";
+import { button, emptyState, linkButton, pageHeader, twoLines, stateBadge } from "../ui/parts.js";
+import { EVENT_STATUS } from "../ui/words.js";
 import { pagedList } from "../ui/table.js";
 import { eventsOf, scheduleEvent } from "./event-form.js";
 
@@ -32,7 +33,7 @@ const COLUMNS = [
     "When",
     (it) => twoLines(dateTime(it.scheduled_at_fixed_datetime), fromNow(it.scheduled_at_fixed_datetime)),
   ],
-  ["Status", (it) => badge(it.status)],
+  ["Status", (it) => stateBadge(EVENT_STATUS, it.status)],
   ["Detail", result],
 ];
 

@@ -2,8 +2,9 @@ import { api, session } from "../app/api.js";
 import { h } from "../app/dom.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
 import { choiceGroup, field } from "../ui/form.js";
-import { dateTime, words } from "../ui/format.js";
-import { badge, button, card, copyable, twoLines } from "../ui/parts.js";
+import { dateTime } from "../ui/format.js";
+import { button, card, copyable, twoLines, stateBadge } from "../ui/parts.js";
+import { ROLE } from "../ui/words.js";
 import { collectionPage } from "./collection.js";
 
 const ROLES = [
@@ -40,7 +41,7 @@ export default async function keysPage() {
     nameOf,
     columns: [
       ["Key", (it) => h("strong", nameOf(it))],
-      ["Role", (it) => badge(it.role, words(it.role))],
+      ["Role", (it) => stateBadge(ROLE, it.role)],
       ["Created", (it) => twoLines(dateTime(it.created_at), `by ${it.created_by}`)],
     ],
     addLabel: "Create a key",

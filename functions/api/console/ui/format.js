@@ -1,6 +1,7 @@
 // Numbers, times and the API's codes, as people read them.
 
 import { now } from "../app/clock.js";
+import { OUTCOME, say } from "./words.js";
 
 export const browserZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
 
@@ -11,7 +12,6 @@ export const count = (value, one, many = `${one}s`) =>
 export const percent = (part, whole) => (whole ? `${number((100 * part) / whole)}%` : "–");
 export const money = (amount, currency) => amount.toLocaleString(undefined, { style: "currency", currency });
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
-const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 export function dateTime(time, timeZone, more = {}) {
   const parts = { month: "short", day: "numeric", hour: "numeric", minute: "2-digit", timeZoneName: "short" };
@@ -41,23 +41,7 @@ export function toLocalInput(time) {
 }
 export const fromLocalInput = (text) => text && new Date(text).toISOString();
 
-const WORDS = {
-  all_done: "Every contact is finished",
-  api: "Added by hand or API",
-  canceled: "Cancelled",
-  carrier_no_funds: "Carrier account is empty",
-  do_not_call: "On the do-not-call list",
-  end_time_reached: "Its end time came",
-  http: "Your own URL",
-  manual_stop: "Stopped by hand",
-  manual_stopped: "Stopped",
-  outside_window: "Outside calling hours",
-  provider_error: "Carrier error",
-  short_duration: "Short call",
-  sms_stop: "Texted STOP",
-};
-
-export const words = (code) => WORDS[code] ?? sentence(code.replaceAll(/[_-]/g, " "));
+export const words = (code) => say({ ...OUTCOME, http: "Your own URL" }, code);
 
 const LABELS = {
   "Set campaign_mode to multi_day": "Let it carry on the next day",

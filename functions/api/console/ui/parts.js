@@ -1,16 +1,10 @@
 // The small pieces that pages are made of.
 
 import { h } from "../app/dom.js";
-import { words } from "./format.js";
 import { icon } from "./icons.js";
+import { say, toneOf } from "./words.js";
 
 const TOAST_SECONDS = { good: 4, bad: 10 };
-const TONES = {
-  good: ["completed", "answered", "sent"],
-  live: ["running", "dialling", "in_progress"],
-  warn: ["paused", "retry_scheduled", "callback_scheduled", "scheduled", "busy"],
-  bad: ["failed", "provider_error", "internal_error", "invalid_number", "undelivered"],
-};
 
 export function toast(message, tone = "good") {
   const note = h("p.toast", icon(tone === "good" ? "check" : "warning"), message);
@@ -45,10 +39,11 @@ export function linkButton(label, path, { kind = "", icon: iconName, ...attribut
   return h("a", { ...own, ...attributes }, iconName && icon(iconName), label);
 }
 
-export function badge(code, label = words(code)) {
-  const tone = Object.keys(TONES).find((it) => TONES[it].includes(code));
-  return h("span", { class: `badge ${tone ?? ""}` }, label);
-}
+/** `tone` is `good`, `live`, `warn` or `bad`. Without one it is grey. */
+export const badge = (label, tone = "") => h("span", { class: `badge ${tone}` }, label);
+
+/** `stateBadge(CONTACT_STATUS, contact.status)`. */
+export const stateBadge = (words, code) => badge(say(words, code), toneOf(words, code));
 
 export function pageHeader(title, { above, beside, lead, actions } = {}) {
   return h(

@@ -1,0 +1,98 @@
+"""The console has plain words for every code that the API can show."""
+
+import ast
+import re
+from pathlib import Path
+from typing import get_args
+
+import pytest
+
+import ringback
+from functions.api.routes.pages.console import FOLDER
+from functions.api.routes.telnyx.event_replies import EventStatus
+from ringback.domain.access.keys import Role
+from ringback.domain.calls.outcomes import AttemptKind, ContactStatus, Outcome
+from ringback.domain.calls.telephony import Fault
+from ringback.domain.campaigns.campaign import CampaignStatus, PauseReason, RestartScope
+from ringback.domain.campaigns.notice import Cause, SendStatus
+from ringback.domain.campaigns.run import CompletionReason
+from ringback.domain.checks.do_not_call import Source
+from ringback.domain.contacts.contact_parts import TextStatus
+from ringback.domain.pacing.holdup import Holdup
+from ringback.services.calls.record_facts import _WAITS
+
+ENUMS = {
+    "CAMPAIGN_STATUS": CampaignStatus,
+    "COMPLETION": CompletionReason,
+    "CONTACT_STATUS": ContactStatus,
+    "OUTCOME": Outcome,
+    "CALL_KIND": AttemptKind,
+    "PAUSE": PauseReason,
+    "HOLDUP": Holdup,
+    "RESTART_SCOPE": get_args(RestartScope),
+    "ESCALATION_CAUSE": get_args(Cause),
+    "SEND_STATUS": SendStatus,
+    "TEXT_STATUS": TextStatus,
+    "EVENT_STATUS": get_args(EventStatus),
+    "DNC_SOURCE": get_args(Source),
+    "ROLE": get_args(Role),
+}
+# Reasons and log actions are plain strings, so they are gathered from wherever the engine gives one.
+GIVES_A_REASON = {"Wait", "Suppress", "GiveUp", "wait", "end", "give_up", "try_later", "withdraw_attempt"}
+CHOOSES_A_REASON = {"_why_failed", "_why_never", "_usual_reason", "soonest_dial"}
+
+
+def worded(name):
+    source = (FOLDER / "ui/words.js").read_text("utf-8")
+    body = re.search(rf"export const {name} = {{(.*?)}};", source, re.DOTALL)[1]
+    inherited = (worded(it) for it in re.findall(r"\.\.\.(\w+)", body))
+    return set(re.findall(r"(\w+):", re.sub(r'".*?"', "", body))).union(*inherited)
+
+
+@pytest.fixture(scope="module")
+def engine():
+    """Every node of the engine's rules and services."""
+    root = Path(ringback.__file__).parent
+    files = [*root.glob("domain/**/*.py"), *root.glob("services/**/*.py")]
+    return [node for file in files for node in ast.walk(ast.parse(file.read_text("utf-8")))]
+
+
+def codes_in(nodes, engine):
+    constants = {
+        it.targets[0].id: it.value.value
+        for it in engine
+        if isinstance(it, ast.Assign) and isinstance(it.value, ast.Constant)
+        if isinstance(it.targets[0], ast.Name) and it.targets[0].id.isupper()
+    }
+    parts = [part for node in nodes for part in ast.walk(node)]
+    values = [it.value for it in parts if isinstance(it, ast.Constant)]
+    values += [constants.get(it.id) for it in parts if isinstance(it, ast.Name)]
+    return {it for it in values if isinstance(it, str) and re.fullmatch("[a-z_]+", it)}
+
+
+def calls_of(names, engine):
+    calls = [it for it in engine if isinstance(it, ast.Call)]
+    return [it for it in calls if getattr(it.func, "attr", getattr(it.func, "id", None)) in names]
+
+
+@pytest.mark.parametrize("name", ENUMS)
+def test_every_value_of_an_enum_has_words_and_no_other_does(name):
+    assert worded(name) == set(ENUMS[name])
+
+
+@pytest.mark.slow
+def test_every_reason_has_words(engine):
+    choosers = [it for it in engine if isinstance(it, ast.FunctionDef) and it.name in CHOOSES_A_REASON]
+    reasons = codes_in([*calls_of(GIVES_A_REASON, engine), *choosers], engine)
+
+    assert {"frequency_cap", "cancelled", "too_late", "retries_exhausted"} <= reasons
+    reasons |= {fault for fault in Fault if fault.pauses} | {reason for _, reason in _WAITS.values()}
+    assert (reasons | {*CompletionReason, *Outcome}) - worded("REASON") == set()
+
+
+@pytest.mark.slow
+def test_every_action_in_the_log_has_words(engine):
+    actions = codes_in([it.args[0] for it in calls_of({"note"}, engine) if it.args], engine)
+
+    assert {"cohort_added", "stopped", "completed"} <= actions
+    assert (actions | {"started", "resumed", "cloned"}) - worded("LOG_ACTION") == set()
