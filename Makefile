@@ -9,7 +9,7 @@ PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup
 BIOME := npx --yes @biomejs/biome@2.6.11
 PINS := pyproject.toml requirements-dev.txt requirements-no-deps.txt layers/core/requirements.txt
 
-.PHONY: install test test-slow lint format demo soak mutants bench package
+.PHONY: install test test-slow test-pipecat lint format demo soak mutants bench package
 
 install: .venv/.installed
 
@@ -31,6 +31,14 @@ test: install
 
 test-slow: install
 	@$(PYTEST) -m slow
+
+.venv-pipecat/.installed: examples/pipecat_bot/requirements.txt
+	$(PYTHON) -m venv .venv-pipecat
+	.venv-pipecat/bin/pip install --quiet --requirement $<
+	@touch $@
+
+test-pipecat: install .venv-pipecat/.installed
+	@$(BIN)/pytest --quiet tests/pipecat
 
 lint: install
 	$(BIN)/ruff check .

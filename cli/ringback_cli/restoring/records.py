@@ -14,6 +14,7 @@ from ringback.domain.basics.refs import ContactRef, RunRef
 from ringback.domain.calls.outcomes import WAITING, ContactStatus
 from ringback.domain.campaigns.campaign import SYSTEM, Campaign, CampaignStatus, PauseReason
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.contact_parts import TextStatus
 from ringback.services.basics.aws_ports import Row, RowKey
 from ringback.services.basics.store import FORMAT
 
@@ -52,7 +53,7 @@ class RecordCopy:
             self._put_unless_changed(item)
 
     def _put_quietly(self, found: list[Item]) -> None:
-        items = [self._moved(it) for it in found]
+        items = [_without_waiting_text(self._moved(it)) for it in found]
         self._put_all({name: it[name] for name in it if name not in _ALARMS} for it in items)
         self._alarmed.update({key_of(it): it for it in items if not it.keys().isdisjoint(_ALARMS)})
 
@@ -111,6 +112,16 @@ class RecordCopy:
 def _rewritten(row: Row, record: Record) -> Item:
     indexed = replace(row, lane=record.lane, tag=record.tag, deadline=record.deadline)
     return to_item(replace(indexed, body=record.to_json(), format=FORMAT))
+
+
+def _without_waiting_text(item: Item) -> Item:
+    """It may have gone since the copy was taken, and its run may be over, with no pause to hold it."""
+    if item["kind"]["S"] == "contact" and "deadline" in item:
+        contact = Contact.model_validate_json(from_item(item).body)
+        if contact.text and contact.text.status is TextStatus.WAITING:
+            contact.text.end(TextStatus.SKIPPED, "restored")
+            return _rewritten(from_item(item), contact)
+    return item
 
 
 def _protects(item: Item, runs: set[RunRef]) -> bool:

@@ -9,7 +9,7 @@
 import json
 import re
 
-from tests.simulation.desk import numbers
+from tests.simulation.desk import CALLER, numbers
 
 _STEP = re.compile(r"^```(http|json)\n(.*?)\n```$|^<!-- ([^\n]*?) -->$", re.DOTALL | re.MULTILINE)
 
@@ -39,6 +39,9 @@ class Page:
                 self.world.run(float(seconds))
             case ["script", number, *outcomes]:
                 self.world.carrier.script({number: outcomes})
+            case ["text", sender, words]:
+                url = self.desk.call("GET", "connections/main")["inbound_sms_url"]
+                self.world.carrier.call_back(url, {"From": sender, "To": CALLER, "Body": words})
             case ["given", "a", "draft"]:
                 self.kept["campaign_id"] = self.desk.draft([]).id
             case ["given", "a", "running", "campaign"]:

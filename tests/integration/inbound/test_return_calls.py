@@ -125,6 +125,22 @@ def test_a_failed_transfer_on_a_return_call_is_new_work_though_they_were_escalat
     assert campaign.calls()[PERSON]["escalation"]["state"] == "open"
 
 
+def test_a_failed_transfer_is_escalated_as_that_though_they_then_confirm(world, desk, wire):
+    desk.post(
+        "agents", agent_id="a", say="Hi.", keys={"0": "transfer", "1": "confirmed"}, transfer={"to": DESK}
+    )
+    wire.script({PERSON: {"digits": "0"}, DESK: "busy"})
+    desk.start([PERSON], wire.connect("twilio") | {"agent_id": "a"}, return_calls=True, escalation=ESCALATION)
+    world.run_until(lambda: wire.calls() and wire.calls()[0]["ended_at"], within=60)
+
+    wire.ring_in("twilio", PERSON, digits="1")
+    world.run(60)
+
+    assert [it.json["disposition"] for it in world.internet.posts_to(ESCALATION["webhook_url"])] == [
+        "transfer_failed"
+    ]
+
+
 def test_a_return_call_while_the_retry_rings_leaves_no_further_dial(world, wire, missed, ring_in):
     campaign = missed(retry={"intervals_minutes": [3, 1]})
     world.run_until(lambda: len(dials(wire)) == 2, within=200)

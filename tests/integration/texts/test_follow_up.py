@@ -2,7 +2,11 @@
 
 import pytest
 
+from ringback.adapters.dynamo_items import from_item, to_item
 from ringback.domain.basics.times import HOUR, iso
+from ringback.services.basics.store import decode
+from ringback.services.people.find_people import find_by_number
+from ringback_cli.restoring.records import _without_waiting_text
 from tests.simulation.desk import CALLER, numbers
 
 (PERSON,) = numbers(1)
@@ -83,6 +87,16 @@ def test_it_is_not_sent_after_the_contacts_own_deadline(world, desk, wire):
     world.run(200)
 
     assert (state(campaign), texts(wire)) == (("skipped", "call_until_reached"), [])
+
+
+def test_a_restored_copy_does_not_send_a_text_that_may_have_gone_since(world, start):
+    start(**CLOSING)
+    ((_, contact),) = find_by_number(world.rt, world.workspace, PERSON)
+    item = to_item(world.rt.store._encode(contact))
+
+    restored = from_item(_without_waiting_text(item))
+
+    assert (decode(restored).text.status, restored.deadline) == ("skipped", None)
 
 
 def test_a_pause_holds_it_until_the_resume(world, wire, start):

@@ -51,6 +51,7 @@ class Notice(Part):
 
     # Of an escalation alone.
     cause: Cause = "unreached"
+    disposition: str | None = None  # The answer that raised it, which need not be their last.
     resolution: Resolution | None = None
     was_reopened: bool = False
     is_second: bool = False  # It took the place of another in the same ladder.

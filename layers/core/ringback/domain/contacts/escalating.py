@@ -7,6 +7,7 @@ from ringback.domain.campaigns.campaign import SYSTEM, Campaign
 from ringback.domain.campaigns.notice import Cause, Notice, Resolution
 from ringback.domain.campaigns.run import CompletionReason
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.contact_parts import Answer
 
 
 def escalate(contact: Contact, campaign: Campaign, cause: Cause, now: float) -> None:
@@ -16,36 +17,40 @@ def escalate(contact: Contact, campaign: Campaign, cause: Cause, now: float) -> 
 
 
 def escalate_again(contact: Contact, campaign: Campaign, cause: Cause, now: float) -> None:
-    if contact.cancellation is None and (
-        notice := Notice.to(campaign.settings.config.escalation, now, cause)
-    ):
-        notice.is_second, contact.notice = True, notice
+    """In place of any that there was, for what has happened since they got in touch."""
+    notice = Notice.to(campaign.settings.config.escalation, now, cause)
+    if notice and contact.cancellation is None:
+        notice.is_second, contact.notice = contact.notice is not None, notice
 
 
 def follow_answer(contact: Contact, campaign: Campaign, now: float) -> None:
     """An answer may need a person. Any other settles an escalation for not being reached."""
     if contact.live_attempt:
         return
-    escalation = contact.escalation
-    if (asked_at := _asked_for_a_person_at(contact, campaign)) is not None:
-        notice = contact.notice
-        # They got in touch after it was raised, or after it was dealt with, so this is new work.
-        if notice and contact.got_in_touch and _predates(notice, asked_at):
+    escalation, before = contact.escalation, contact.notice
+    if answer := _answer_for_a_person(contact, campaign):
+        if before is None or (contact.got_in_touch and _predates(before, answer)):
             escalate_again(contact, campaign, "disposition", now)
-        escalate(contact, campaign, "disposition", now)
+        if contact.notice and contact.notice is not before:
+            contact.notice.disposition = answer.disposition
     elif contact.picked_up and escalation and escalation.ends_when_reached:
         escalation.resolution = Resolution(at=now, by=SYSTEM, note="They were reached after all.")
 
 
-def _asked_for_a_person_at(contact: Contact, campaign: Campaign) -> float | None:
-    wanted, answer = map(normalised, campaign.settings.config.escalation.on_dispositions), contact.answer
-    times = [answer.at] if answer and normalised(answer.disposition) in wanted else []
+def _answer_for_a_person(contact: Contact, campaign: Campaign) -> Answer | None:
+    """Their latest, if it is one of those. A transfer that failed is one whatever they have said since."""
+    wanted, latest = map(normalised, campaign.settings.config.escalation.on_dispositions), contact.answer
+    answers = [latest] if latest and normalised(latest.disposition) in wanted else []
     over = (it for it in contact.all_attempts if it.is_transfer and it.review_at is None)
-    return max(times + [it.attempted_at for it in over if it.disposition == TRANSFER_FAILED], default=None)
+    answers += [Answer(it.attempted_at, TRANSFER_FAILED) for it in over if it.disposition == TRANSFER_FAILED]
+    return max(answers, default=None)
 
 
-def _predates(notice: Notice, at: float) -> bool:
-    return notice.cause != "disposition" or (notice.resolution is not None and notice.resolution.at < at)
+def _predates(notice: Notice, answer: Answer) -> bool:
+    """Whether it is about not reaching them, or had been dealt with before they gave this answer."""
+    return notice.cause != "disposition" or (
+        notice.resolution is not None and notice.resolution.at < answer.at
+    )
 
 
 def end_with_run(contact: Contact, campaign: Campaign, now: float) -> None:

@@ -73,7 +73,7 @@ class NoticeWriter:
         where_known = {
             "external_id": contact.external_id,
             "cause": None if notice.cause == "unreached" else notice.cause,
-            "disposition": contact.disposition if notice.cause == "disposition" else None,
+            "disposition": notice.disposition,
             "variables": chosen_variables(contact, self.campaign) or None,
         }
         return Content(
@@ -142,13 +142,13 @@ class NoticeWriter:
             ("Number", contact.phone_number),
             ("Id", contact.external_id),
             *((name, value or "(blank)") for name, value in chosen_variables(contact, self.campaign).items()),
-            ("Their answer", contact.disposition if is_answer else None),
+            ("Their answer", notice.disposition),
             ("Last outcome", OUTCOME_WORDS[outcome] if outcome else "Not rung"),
             ("Attempts", str(len(contact.attempts))),
             ("Resolved since, by", notice.resolution.by if notice.resolution else None),
         ]
         advice = _ANSWER_ADVICE if is_answer else _ADVICE.get(contact.reason or "", _USUAL_ADVICE)
-        if is_answer and contact.disposition == TRANSFER_FAILED:
+        if notice.disposition == TRANSFER_FAILED:
             advice = _TRANSFER_ADVICE
         link = self._link(f"/contacts/{contact.contact_id}?run={self._run.number}")
         return Section([(label, value) for label, value in facts if value], advice, link)
