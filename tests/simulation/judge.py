@@ -1,6 +1,6 @@
 """The promises, judged from what the carrier and the receivers saw, and what the operator was told."""
 
-from tests.simulation.judging.evidence import BrokenPromise, Case, require, uses_an_attempt
+from tests.simulation.judging.evidence import BrokenPromise, Case, require
 from tests.simulation.judging.ladders import ladders_are_kept
 from tests.simulation.judging.notices import each_attempt_is_posted, escalations_arrive_once
 from tests.simulation.judging.pace import (
@@ -44,14 +44,15 @@ def judge(story):
     escalations_arrive_once(world, cases)
     attempts = sum(len(case.attempts) for case in cases)
     if story.deposits:
-        _wallet_is_never_overspent(story, attempts)
+        _wallet_is_never_overspent(story, cases, attempts)
     require(2, not world.queues.dead_letters, f"dead letters: {world.queues.dead_letters}")
     return attempts
 
 
-def _wallet_is_never_overspent(story, attempts):
-    for count, call in enumerate(filter(uses_an_attempt, story.world.carrier.ledger), start=1):
-        funds = sum(amount for at, amount in story.deposits if at <= call.at)
+def _wallet_is_never_overspent(story, cases, attempts):
+    dial_times = sorted(call.at for case in cases for call in case.used.values())
+    for count, dialled_at in enumerate(dial_times, start=1):
+        funds = sum(amount for at, amount in story.deposits if at <= dialled_at)
         require(3, PRICE * count <= funds, f"{count} dials were made on funds of {funds}")
     wallet, left = story.desk.call("GET", "wallet"), sum(it for _, it in story.deposits) - PRICE * attempts
     require(

@@ -7,6 +7,8 @@ from tests.simulation.plots.plot import Plot
 
 GRACE_SECONDS = 2  # For an order to take effect, once it has been acknowledged.
 _TURNED_AWAY = {"throttled", "unreachable"}
+# Refusals whose attempts are given back, unless they are lost or prove to be the number's own fault.
+_MAYBE_THE_ACCOUNTS = {"barred", "bad_credentials", "no_funds"}
 
 
 class BrokenPromise(AssertionError):
@@ -20,8 +22,8 @@ def require(number, holds, evidence):
         raise BrokenPromise(number, evidence)
 
 
-def uses_an_attempt(call):
-    return call.outcome not in _TURNED_AWAY
+def surely_uses_an_attempt(call):
+    return call.outcome not in _TURNED_AWAY | _MAYBE_THE_ACCOUNTS
 
 
 @dataclass
@@ -37,7 +39,10 @@ class Case:
 
     @cached_property
     def used(self):
-        return {call.attempt_id: call for call in self.calls if uses_an_attempt(call)}
+        """The dial that each attempt stands for."""
+        refused = [it for it in self.calls if it.outcome in _MAYBE_THE_ACCOUNTS]
+        kept = [call for call in refused if call.attempt_id in self.attempts]
+        return {call.attempt_id: call for call in (*kept, *filter(surely_uses_an_attempt, self.calls))}
 
     @cached_property
     def runs(self):

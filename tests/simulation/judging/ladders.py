@@ -4,11 +4,12 @@ from collections import Counter, defaultdict
 from itertools import product
 from typing import NamedTuple
 
-from tests.simulation.judging.evidence import GRACE_SECONDS, require, uses_an_attempt
+from tests.simulation.judging.evidence import GRACE_SECONDS, require, surely_uses_an_attempt
 from tests.simulation.plots.terms import CALLBACK_MINUTES
 
 _RESULT_WAIT_SECONDS = 120
 _ROUNDING_SECONDS = 0.001
+_OUTCOMES_OF_REFUSALS = {"server_error": "provider_error", "barred": "undelivered"}
 
 
 class Ending(NamedTuple):
@@ -24,7 +25,7 @@ def endings(story, call):
         # A refusal leaves no record at the carrier, so it is lost with a reply or a dialer.
         struck = story.world.weather.struck
         is_lost = struck["dialer", "crash"] or struck["dialer", "carrier_timeout"]
-        refusal = Ending(call.outcome.replace("server_error", "provider_error"))
+        refusal = Ending(_OUTCOMES_OF_REFUSALS.get(call.outcome, call.outcome))
         return [refusal, Ending("provider_error")] if is_lost else [refusal]
     plain = Ending(call.outcome)
     if report := story.reports.get(call.attempt_id):
@@ -45,7 +46,7 @@ def is_spoken_by_ringback(call):
 
 
 def ladders_are_kept(case):
-    for attempt_id, count in Counter(it.attempt_id for it in case.calls if uses_an_attempt(it)).items():
+    for attempt_id, count in Counter(it.attempt_id for it in case.calls if surely_uses_an_attempt(it)).items():
         require(1, count == 1, f"{attempt_id} was dialled {count} times")
     ladders = defaultdict(dict)
     for attempt_id in [*case.used, *case.attempts]:

@@ -18,7 +18,13 @@ from tests.simulation.world import World
 
 PRICE, RETRY_SECONDS = 7, 90
 _CALLERS = [SHARED_CALLER, "+12025550151"]
-_STEPS = [Step("answered", talk=8), Step("no_answer", ring=10), Step("busy")]
+_STEPS = [
+    Step("answered", talk=8),
+    Step("answered", talk=8),
+    Step("answered", talk=8, lost=("answer",)),
+    Step("no_answer", ring=10),
+    Step("busy"),
+]
 _TURNED_AWAY = ("throttled", "unreachable")
 
 
@@ -104,7 +110,7 @@ def _judge_dials(story, event, calls):
     retries = event.body.get("max_retries_client_errors", 0)
     require(1, len(calls) <= 1 + retries, f"{event.event_id} was dialled {len(calls)} times")
     for before, after in pairwise(calls):
-        require(1, before.outcome != "answered", f"{after.attempt_id} followed an answer")
+        require(1, not before.said, f"{after.attempt_id} followed an answer")
         require(3, after.at >= before.ended_at + RETRY_SECONDS - 0.001, f"{after.attempt_id} came early")
     forbidden_from = min(event.deleted_at, story.listed_at.get(event.number, math.inf))
     for call in calls:
@@ -125,7 +131,8 @@ def _judge_ending(story, shown, calls, balance):
     event_id, errors = shown["scheduled_event_id"], " ".join(shown["errors"])
     require(2, shown["status"] in ("completed", "failed"), f"{event_id} is still {shown['status']}")
     if shown["status"] == "completed":
-        require(8, calls and calls[-1].outcome == "answered", f"{event_id} completed unheard")
+        was_heard = calls and calls[-1].outcome == "answered" and (calls[-1].text or calls[-1].said)
+        require(8, was_heard, f"{event_id} completed unheard")
     elif "wallet" in errors:
         require(2, balance < PRICE, f"{event_id} failed for want of funds, with {balance} left")
     elif "do-not-call" in errors:

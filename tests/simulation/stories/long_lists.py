@@ -26,7 +26,7 @@ class CalmThenStorm(LongList):
         rate = random.choices([1, 2, 5, 25], [20, 20, 3, 0.5])[0]
         calm_dials = rate * (_START_SECONDS + self.clear_seconds)
         if (
-            random.random() < 0.5
+            random.random() < 0.7
         ):  # The funds run out in the storm, once those of the next few seconds are held.
             self.open_wallet(attempts=calm_dials + rate * random.randint(3, 8))
         listed = self.numbers(calm_dials + rate * 12)
