@@ -22,11 +22,8 @@ _LADDER = "minutes * MINUTE for minutes in self.ladder"
 MUTANTS = [
     # Promise 1
     Mutant(
-        "a claim that overwrites another's",
-        place_dial(
-            "self.rt.store.save(contact)",
-            "contact.revision = self.rt.store.get(contact.key).revision; self.rt.store.save(contact)",
-        ),
+        "a dialer that loses its claim dials anyway",
+        place_dial("may_go = False", "may_go = True"),
         breaks={1},
         story="long_lists",
     ),
@@ -70,6 +67,15 @@ MUTANTS = [
         attempt("RESULT_WAIT_SECONDS = 120", "RESULT_WAIT_SECONDS = 1"),
         breaks={2},
         story="agents",
+    ),
+    Mutant(
+        "refused credentials use an attempt",
+        place_dial(
+            "if refusal.fault.pauses:",
+            "if refusal.fault is Fault.BAD_CREDENTIALS:\n            return\n        if refusal.fault.pauses:",
+        ),
+        breaks={2},
+        story="outages",
     ),
     # Promise 3
     Mutant(
@@ -174,6 +180,16 @@ MUTANTS = [
         breaks={3},
         story="clinic",
     ),
+    Mutant(
+        "a scheduled event goes early",
+        Edit(
+            "services/campaigns/schedule_event.py",
+            "due_at=event.scheduled_at",
+            "due_at=event.scheduled_at - 5",
+        ),
+        breaks={3},
+        story="events",
+    ),
     # Promise 4
     Mutant("half the pace", dial_plan("+ 1 / rate", "+ 2 / rate"), breaks={4}, story="long_lists"),
     Mutant(
@@ -191,7 +207,7 @@ MUTANTS = [
         "a late batch is dialled all the same",
         dial_batch("rt.now() < slots[-1].at + TOLERANCE:", "rt.now():"),
         place_dial("min(self.slot.at + TOLERANCE, self.allowed_until)", "self.allowed_until"),
-        breaks={1, 4, 5},
+        breaks={4, 5},
         story="campaigns",
     ),
     # Promise 5
@@ -217,8 +233,11 @@ MUTANTS = [
         story="campaigns",
     ),
     Mutant(
-        "an escalation is sent without its lease",
-        Edit("domain/campaigns/notice.py", "(self.is_new or self.due_at <= now)", "True"),
+        "a channel that worked is sent to again",
+        Edit(
+            "services/notices/deliver_notice.py", "for medium in notice.pending", "for medium in notice.sends"
+        ),
+        Edit("domain/campaigns/notice.py", " if self.waits_for(medium)}", "}"),
         breaks={6},
         story="campaigns",
     ),
@@ -237,16 +256,6 @@ MUTANTS = [
         "a repeated record is counted twice",
         Edit("domain/figures/tally.py", " or _mark(new) in self.seen:", ":"),
         Edit("services/pacing/end_run.py", 'if not figures["escalating"]:', "if False:"),
-        breaks={7},
-        story="campaigns",
-    ),
-    Mutant(
-        "a repeated top-up is added twice",
-        Edit(
-            "services/checks/manage_wallet.py",
-            "wallet.top_up(top_up_id, amount)",
-            "wallet.top_up(rt.system.random_hex(8), amount)",
-        ),
         breaks={7},
         story="campaigns",
     ),

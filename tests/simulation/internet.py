@@ -51,7 +51,7 @@ class Internet:
 
     def _exchange(self, host, method, url, headers, body, timeout):
         weather = self._weather
-        handler, recorded = self._hosts.get(host, (self._any_receiver, True))
+        handler, recorded = self._hosts.get(host, (self.any_receiver, True))
         weather.compute(CPU_PER_REQUEST)
         if weather.strikes("slow_connection"):
             weather.kernel.sleep(weather.random.uniform(1, 5))
@@ -79,7 +79,7 @@ class Internet:
         finally:
             _send_by.reset(token)
 
-    def _any_receiver(self, request):
+    def any_receiver(self, request):
         if self._weather.strikes("slow_receiver"):
             self._weather.kernel.sleep(self._weather.random.choice([3, 9, 10]))
         return 503 if self._weather.strikes("failing_receiver") else 200

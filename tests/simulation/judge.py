@@ -41,7 +41,7 @@ def judge(story):
             check(case)
     for name, rate in story.connection_rates.items():
         line_is_not_overrun(story, CALLERS[name], rate)
-    escalations_arrive_once(world, cases)
+    escalations_arrive_once(story, cases)
     attempts = sum(len(case.attempts) for case in cases)
     if story.deposits:
         _wallet_is_never_overspent(story, cases, attempts)

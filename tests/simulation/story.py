@@ -1,7 +1,7 @@
 """One seed's story: campaigns, the people they ring, operators who meddle, and a storm of faults."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import partial
 from itertools import count, islice
@@ -82,6 +82,7 @@ class Story:
         self.connection_rates = {"main": 500, "spare": random.choice([0.5, 1, 3, 50])}
         self.desk.add_connection("spare", CALLERS["spare"], self.connection_rates["spare"])
         self.world.carrier.default = self.next_step
+        self.world.internet.serve("desk.example", self._receive)
         # Few shards make for quick seeds; all of them are tried now and then.
         self._shards = "0123456789abcdef" if seed % 10 == 0 else "0f"
         self.pool = self.numbers(40)
@@ -89,6 +90,7 @@ class Story:
         self.listed_at = defaultdict(lambda: math.inf)  # When a number was surely on the do-not-call list.
         self.asked_to_list = set()
         self.deposits = []  # When funds were first sent, and how much.
+        self.accepted_posts = Counter()  # By webhook id, those that got a 200 in good time.
         self.reports = {}  # What agents said, by attempt.
         self.clear_stretches = []  # A plot, and the times between which nothing stood in its way.
         self.plots = self.cast()
@@ -183,6 +185,11 @@ class Story:
 
     def note_listed(self, number):
         self.listed_at[number] = min(self.listed_at[number], self.world.now)
+
+    def _receive(self, post):
+        status = self.world.internet.any_receiver(post)
+        self.accepted_posts[post.headers["webhook-id"]] += status == 200 and self.world.now < post.at + 5
+        return status
 
     def _any_plot(self, terms):
         listed = self.random.sample(self.pool, self.random.randint(3, 8 if terms.limit == 1 else 18))

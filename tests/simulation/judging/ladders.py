@@ -46,7 +46,9 @@ def is_spoken_by_ringback(call):
 
 
 def ladders_are_kept(case):
-    for attempt_id, count in Counter(it.attempt_id for it in case.calls if surely_uses_an_attempt(it)).items():
+    for attempt_id, count in Counter(
+        it.attempt_id for it in case.calls if surely_uses_an_attempt(it)
+    ).items():
         require(1, count == 1, f"{attempt_id} was dialled {count} times")
     ladders = defaultdict(dict)
     for attempt_id in [*case.used, *case.attempts]:

@@ -1,11 +1,14 @@
 """Promise 6, and each attempt's webhook, from what the receivers got."""
 
+from collections import Counter
+
 from tests.simulation.desk import ESCALATION
 from tests.simulation.judging.evidence import require
 from tests.simulation.plots.terms import ATTEMPTS_URL
 
 
-def escalations_arrive_once(world, cases):
+def escalations_arrive_once(story, cases):
+    world = story.world
     expected = {
         (run["run_id"], number)
         for case in cases
@@ -25,10 +28,11 @@ def escalations_arrive_once(world, cases):
     require(6, len({email.text for email in emails}) == len(expected), "an email for someone who was reached")
 
     struck = world.weather.struck
-    doubts = struck["escalator", "crash"] * len(expected) + struck["escalator", "lost_reply"]
-    refusals = struck["escalator", "failing_receiver"] + struck["escalator", "slow_receiver"]
-    require(6, len(emails) - len(expected) <= doubts, f"{len(emails)} emails for {len(expected)} contacts")
-    require(6, len(posts) - len(expected) <= doubts + refusals, f"{len(posts)} posts for {len(expected)}")
+    crashes, lost_replies = struck["escalator", "crash"], struck["escalator", "lost_reply"]
+    for copies in Counter(email.text for email in emails).values():
+        require(6, copies <= 1 + crashes + lost_replies, f"an email was sent {copies} times")
+    for copies in map(story.accepted_posts.get, ids):
+        require(6, copies <= 1 + crashes, f"a webhook was accepted {copies} times")
 
 
 def each_attempt_is_posted(case):
