@@ -3,6 +3,7 @@
 import argparse
 import logging
 import os
+import re
 import sys
 from functools import partial
 from importlib import import_module
@@ -11,6 +12,7 @@ from multiprocessing import get_context
 from tests.mutants.catalogue import MUTANTS
 
 SEEDS = 40
+_LONG_ID = re.compile(r"\w+-(cmp|evt)_[\w-]+")
 # Loaded once, before the processes are forked.
 _LIBRARIES = ("aws_lambda_powertools.event_handler", "samtranslator.yaml_helper", "phonenumbers", "holidays")
 
@@ -63,7 +65,7 @@ def main():
             missed += not catches
             told[mutant.story] = max(told.get(mutant.story, 0), seeds)
             found = f"{len(catches)} of {seeds} seeds of {mutant.story}"
-            evidence = next(iter(catches.values()), "")
+            evidence = _LONG_ID.sub("…", next(iter(catches.values()), ""))
             print(
                 f"{'caught' if catches else 'MISSED'}  {mutant.name:<44}{found:<32}{evidence:.90}", flush=True
             )

@@ -25,7 +25,7 @@ MUTANTS = [
         "a dialer that loses its claim dials anyway",
         place_dial("may_go = False", "may_go = True"),
         breaks={1},
-        story="long_lists",
+        story="campaigns",
     ),
     Mutant(
         "a dial in doubt is made again",

@@ -1,7 +1,7 @@
 """The promises, judged from what the carrier and the receivers saw, and what the operator was told."""
 
 from tests.simulation.judging.evidence import BrokenPromise, Case, require
-from tests.simulation.judging.ladders import ladders_are_kept
+from tests.simulation.judging.ladders import ladders_are_kept, no_attempt_is_dialled_twice
 from tests.simulation.judging.notices import each_attempt_is_posted, escalations_arrive_once
 from tests.simulation.judging.pace import (
     busiest_ten_seconds,
@@ -22,6 +22,7 @@ from tests.simulation.story import CALLERS, PRICE
 __all__ = ["END_STATES", "BrokenPromise", "busiest_ten_seconds", "judge", "most_at_once", "require"]
 
 _CHECKS = (
+    no_attempt_is_dialled_twice,
     reached_means_heard,
     ladders_are_kept,
     no_dial_against_the_rules,

@@ -45,11 +45,14 @@ def is_spoken_by_ringback(call):
     return "/hooks/" in call.fields["Url"]
 
 
-def ladders_are_kept(case):
+def no_attempt_is_dialled_twice(case):
     for attempt_id, count in Counter(
         it.attempt_id for it in case.calls if surely_uses_an_attempt(it)
     ).items():
         require(1, count == 1, f"{attempt_id} was dialled {count} times")
+
+
+def ladders_are_kept(case):
     ladders = defaultdict(dict)
     for attempt_id in [*case.used, *case.attempts]:
         contact, _, number = attempt_id.rpartition("-")

@@ -15,7 +15,12 @@ _START_SECONDS, _RECOVERY_SECONDS = 20, 110
 
 class LongList(Story):
     steps = {Step("busy"): 8, Step("answered", talk=8): 1, Step("no_answer", ring=15): 1}
-    meddling = {"pause": 2, "start": 2, "list": 3, "top_up": 1}
+    meddling = {"pause": 2, "list": 3, "top_up": 1}
+
+    def _pause(self, plot):
+        plot.pause()
+        self.world.run(self.random.uniform(0, 8))
+        plot.start()
 
 
 class CalmThenStorm(LongList):
