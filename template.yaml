@@ -71,6 +71,12 @@ Parameters:
     Default: 30
     AllowedValues: [1, 3, 7, 14, 30, 60, 90, 180, 365, 731]
     Description: How long logs are kept.
+  DataRetentionDays:
+    Type: Number
+    Default: 0
+    MinValue: 0
+    MaxValue: 36500
+    Description: Contacts and scheduled events are erased this many whole days after they end. 0 keeps them for ever.
   KmsKeyArn:
     Type: String
     Default: ""
@@ -131,6 +137,7 @@ Globals:
         ORG_ID: !Ref OrgId
         WORKSPACE_ID: !Ref WorkspaceId
         ACCOUNT_SIZE: !Ref AccountSize
+        DATA_RETENTION_DAYS: !Ref DataRetentionDays
         OIDC_ISSUER: !Ref OidcIssuer
         OIDC_AUDIENCE: !Ref OidcAudience
         OIDC_GROUPS_CLAIM: !Ref OidcGroupsClaim

@@ -77,6 +77,11 @@ class MeteredTable:
         for row in rows:
             self._write(row.key, to_item(row), times=2)
 
+    def swap(self, rows, removed):
+        self._inner.swap(rows, removed)
+        for key, item in ({row.key: to_item(row) for row in rows} | {key: {} for key in removed}).items():
+            self._write(key, item, times=2)
+
     def delete(self, key, revision):
         self._inner.delete(key, revision)
         self._write(key, {})

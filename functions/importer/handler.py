@@ -1,4 +1,4 @@
-"""Runs the long jobs: imports, copies, reports, recounts and purges."""
+"""Runs the long jobs: imports, copies, reports, recounts, purges and erasures."""
 
 from urllib.parse import unquote_plus
 
@@ -9,6 +9,7 @@ from ringback.adapters.wiring import Event, lambda_handler
 from ringback.domain.doctor.probe import UPLOADS, Leg, ProbeMessage
 from ringback.domain.messages import (
     BuildReport,
+    Erase,
     ImportCohort,
     LiftHolds,
     Message,
@@ -20,6 +21,7 @@ from ringback.services.basics.runtime import Runtime
 from ringback.services.checks.lift_holds import lift_holds
 from ringback.services.cohorts.import_cohort import import_cohort
 from ringback.services.cohorts.purge_list import purge_list
+from ringback.services.erasure.run_erasure import run_erasure
 from ringback.services.figures.count_figures import recount_shard
 from ringback.services.people.migrate import migrate
 from ringback.services.reports.build_report import build_report
@@ -31,6 +33,7 @@ _USE_CASES: UseCases = {
     RecountShard: recount_shard,
     PurgeList: purge_list,
     Migrate: migrate,
+    Erase: run_erasure,
 }
 
 

@@ -34,6 +34,14 @@ class MemoryTable:
         for row in rows:
             self.restore(row)
 
+    def swap(self, rows, removed):
+        assert len({*removed, *(row.key for row in rows)}) == len(rows) + len(removed) <= MAX_BATCH_KEYS
+        for key, revision in removed.items():
+            if revision is not None and (key not in self.rows or self.rows[key].revision != revision):
+                raise Conflict
+        self.insert_all(rows)
+        self.delete_many(removed)
+
     def restore(self, row):
         self._remove(row.key)
         self.rows[row.key] = row

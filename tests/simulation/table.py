@@ -46,6 +46,10 @@ class SimulatedTable:
     def insert_all(self, rows):
         self._write("insert_all", lambda: self._inner.insert_all(rows), {row.key: row for row in rows})
 
+    def swap(self, rows, removed):
+        images = {row.key: row for row in rows} | dict.fromkeys(removed)
+        self._write("swap", lambda: self._inner.swap(rows, removed), images)
+
     def delete(self, key, revision):
         self._write("delete", lambda: self._inner.delete(key, revision), {key: None})
 
@@ -54,7 +58,7 @@ class SimulatedTable:
 
     def _write(self, operation, write, rows):
         def apply():
-            self._use_capacity(rows, times=2 if operation == "insert_all" else 1)
+            self._use_capacity(rows, times=2 if operation in ("insert_all", "swap") else 1)
             write()
             for key, new in rows.items():
                 old, self._images[key] = self._images.get(key), new

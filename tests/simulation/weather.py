@@ -21,7 +21,7 @@ ACTIONS = {
     "dynamodb": {
         "get": "dynamodb:GetItem",
         "get_many": "dynamodb:BatchGetItem",
-        "delete": "dynamodb:DeleteItem",
+        **dict.fromkeys(("delete", "swap"), "dynamodb:DeleteItem"),
         "delete_many": "dynamodb:BatchWriteItem",
         **dict.fromkeys(("put", "insert_all"), "dynamodb:PutItem"),
         **dict.fromkeys(("page", "lane", "count_lane", "overdue"), "dynamodb:Query"),

@@ -73,6 +73,7 @@ class World:
         self.weather = weather = Weather(
             self.kernel, Random(seed), faults or Faults(), climate or Climate(), stack
         )
+        settings.setdefault("retention_days", int((parameters or {}).get("DataRetentionDays", 0)))
         self.settings = Settings(**{"public_url": PUBLIC_URL, "is_new_account": is_new_account, **settings})
         self.workspace = workspace_key(self.settings.org_id, self.settings.workspace_id)
         self.system = VirtualSystem(self.kernel, Random(f"ids {seed}"))

@@ -117,9 +117,9 @@ def take():
     return snapshot, {name: _sample(name, events) for name, events in recorder.events.items()}
 
 
-def restore(snapshot):
+def restore(snapshot, **settings):
     """A world with the snapshot's table, files and secrets, and nothing in its queues or schedules."""
-    world = World(seed=1, start=snapshot["taken_at"])
+    world = World(seed=1, start=snapshot["taken_at"], **settings)
     for item in snapshot["items"]:
         world.table.restore(from_item(item))
     world.files.objects.update({path: b64decode(content) for path, content in snapshot["files"].items()})

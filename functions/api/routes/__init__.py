@@ -10,6 +10,7 @@ _MODULES = (
     "contacts.contacts",
     "contacts.one_contact",
     "contacts.people",
+    "contacts.erasures",
     "results.escalations",
     "results.figures",
     "results.reports",

@@ -14,7 +14,7 @@ from ringback.domain.basics.errors import Invalid, NotFound, RingbackError, Wron
 from ringback.domain.basics.inputs import parse
 from ringback.services.access.honour_idempotency_key import Result, honour_idempotency_key
 from ringback.services.basics.aws_ports import Conflict, Unavailable
-from ringback.services.basics.logs import logger
+from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 
 from .admission import admit
@@ -22,6 +22,7 @@ from .errors import NATIVE_ERRORS, MethodNotAllowed, TryAgain
 from .replies import JSON, Response, as_json, respond
 from .request import Request
 from .routing import PARAMETER, Access, Route, Router
+from .viewers import for_viewer
 
 MAX_IDEMPOTENCY_KEY = 255
 # Longer than any id, and shorter than any key that the table would refuse.
@@ -71,7 +72,10 @@ def takes_idempotency_key(route: Route) -> bool:
 def _endpoint(route: Route) -> Callable[..., Response[Any]]:
     def endpoint(**path_values: str) -> Response[Any]:
         try:
-            return _handle(_request.get(), route, {name: unquote(it) for name, it in path_values.items()})
+            request = _request.get()
+            response = _handle(request, route, {name: unquote(it) for name, it in path_values.items()})
+            is_viewer = hasattr(request, "caller") and request.caller.role != "admin"
+            return for_viewer(response, request.rt.settings.public_url) if is_viewer else response
         except RingbackError as error:
             return route.errors.respond(error)
         except Conflict:
@@ -89,6 +93,8 @@ def _handle(request: Request, route: Route, path_values: Mapping[str, str]) -> R
     for name, value in path_values.items():
         if len(value) > _LONGEST_PATH_VALUE:
             raise NotFound(f"Nothing has so long a {name}.")
+    if hasattr(request, "caller"):
+        _log_use(request, route, path_values.get("campaign_id"))
     key = request.headers.get("idempotency-key")
     if not (key and takes_idempotency_key(route)):
         return _run(request, route, path_values)
@@ -104,6 +110,13 @@ def _handle(request: Request, route: Route, path_values: Mapping[str, str]) -> R
     scope = (route.function.__module__.rpartition(".")[2], route.function.__name__, *path_values.values())
     result, is_repeat = honour_idempotency_key(request.rt, request.workspace, (*scope, key), run)
     return respond(result.status, result.body, JSON, {"idempotent-replayed": "true"} if is_repeat else None)
+
+
+def _log_use(request: Request, route: Route, campaign_id: str | None) -> None:
+    """Every route is logged, so that none that shows a person can be missed. Its path may hold a number."""
+    caller = request.caller
+    fields = about(None, route=str(route), by=caller.name, key_id=caller.key_id, campaign_id=campaign_id)
+    logger.info("key used", extra=fields | {"org_id": caller.org_id, "workspace_id": caller.workspace_id})
 
 
 def _run(request: Request, route: Route, path_values: Mapping[str, str]) -> Response[Any]:

@@ -26,6 +26,7 @@ EVENT = {
 def furnish(desk):
     """Gives a value for each path parameter, by name."""
     world, (answered, failed, listed) = desk.world, numbers(3)
+    erasure = desk.post("people/erase", external_id="nobody")
     probe = desk.post("stack/probes")
     world.run(90)
     world.carrier.script({failed: ["invalid_number"]})
@@ -53,6 +54,7 @@ def furnish(desk):
         "key_id": desk.post("keys")["key_id"],
         "number": listed,
         "test_call_id": test_call["test_call_id"],
+        "erasure_id": erasure["erasure_id"],
         "probe_id": probe["probe_id"],
     }
 
@@ -65,6 +67,7 @@ def request_for(route, values):
     bodies = {
         "POST /api/v1/campaigns/{campaign_id}/test-call": {"to": "+12025550144"},
         "POST /api/v1/campaigns/{campaign_id}/contacts": {"phone_number": values["number"]},
+        "POST /api/v1/people/erase": {"phone_number": values["number"]},
         "POST /api/v1/people/cancel": {"phone_number": values["number"]},
         "POST /api/v1/call-results": {"attempt_id": values["attempt_id"], "opt_out": True},
         "POST /api/v1/wallet/top-up": {"amount": 1},

@@ -69,6 +69,19 @@ def test_rows_are_inserted_together_or_not_at_all(table):
     assert table.get(RowKey("p", "c")) is None
 
 
+def test_a_swap_writes_and_removes_together_or_not_at_all(table):
+    a, b, c, missing = row("a", lane="x"), row("b"), row("c"), row("missing")
+    table.insert_all([a, b])
+
+    for stale in ({a.key: 2, b.key: None}, {missing.key: 1, b.key: None}):
+        with pytest.raises(Conflict):
+            table.swap([c], stale)
+    assert {it.key for it in table.get_many([a.key, b.key, c.key])} == {a.key, b.key}
+
+    table.swap([c], {a.key: 1, b.key: None, missing.key: None})
+    assert (table.get_many([a.key, b.key, c.key]), table.lane("p", "a", "z", 9)) == ([c], [])
+
+
 def test_a_delete_needs_the_stored_revision_and_may_be_repeated(table):
     a, b = row("a", lane="x", deadline=1), row("b", lane="x", deadline=1)
     table.insert_all([a, b])

@@ -75,13 +75,13 @@ def matches_for(
     request: Request, field: str, spelling: str | None, external_id: str | None, region: str | None
 ) -> list[Match]:
     if spelling is not None and external_id is None:
-        return find_by_number(request.rt, request.workspace, _number(field, spelling, region))
+        return find_by_number(request.rt, request.workspace, read_number(field, spelling, region))
     if external_id is not None and spelling is None:
         return find_by_external_id(request.rt, request.workspace, external_id.strip())
     raise Invalid.field(field, "or external_id must be given, and not both")
 
 
-def _number(field: str, spelling: str, region: str | None) -> str:
+def read_number(field: str, spelling: str, region: str | None) -> str:
     """An unescaped + in a query arrives as a space."""
     if spelling.startswith(("sip:", "sips:")) or "@" in spelling:
         return listed_as(spelling)

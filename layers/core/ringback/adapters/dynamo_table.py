@@ -1,6 +1,6 @@
 """The table, through pynamodb's connection. Its models are not used: they hide paging and leftovers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -98,6 +98,16 @@ class DynamoTable:
     def insert_all(self, rows: Sequence[Row]) -> None:
         with _translated():
             self.connection.transact_write_items([], [], [self._put_request(row) for row in rows], [])
+
+    def swap(self, rows: Sequence[Row], removed: Mapping[RowKey, int | None]) -> None:
+        deletions = [
+            self.connection.get_operation_kwargs(
+                self._name, *key, condition=None if revision is None else Path("revision") == revision
+            )
+            for key, revision in removed.items()
+        ]
+        with _translated():
+            self.connection.transact_write_items([], deletions, [self._put_request(row) for row in rows], [])
 
     def delete(self, key: RowKey, revision: int) -> None:
         with _translated():

@@ -1,18 +1,29 @@
 """Structured logs and CloudWatch metrics, through Powertools."""
 
+import json
 import logging
 from collections import Counter
 from threading import Lock
+from typing import Any
 
 from aws_lambda_powertools import Logger
 from aws_lambda_powertools.metrics import EphemeralMetrics, MetricUnit
 
+from ringback.domain.basics.redaction import without_numbers
 from ringback.services.basics.aws_ports import Metric
 from ringback.services.basics.logs import logger
 
 
+def as_line(entry: dict[str, Any]) -> str:
+    """An exception's words are anyone's, and may quote a number or a record's key."""
+    if "exception" in entry:
+        entry["exception"] = without_numbers(entry["exception"])
+    entry.pop("stack_trace", None)
+    return json.dumps(entry, default=str, separators=(",", ":"), ensure_ascii=False)
+
+
 def log_as_json(service: str) -> None:
-    powertools = Logger(service=service)
+    powertools = Logger(service=service, json_serializer=as_line)
     logger.handlers, logger.propagate = [powertools.registered_handler], False
     logger.setLevel(powertools.log_level or logging.INFO)
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from functools import cache
+from math import ceil
 from typing import Any
 
 from ringback.adapters.aws import make_clients
@@ -48,6 +49,7 @@ def build_runtime(env: Mapping[str, str]) -> Runtime:
         signing_secret=env["SIGNING_SECRET"],
         sends_email=bool(env.get("SENDER_EMAIL")),
         is_new_account=env.get("ACCOUNT_SIZE") == "new",
+        retention_days=ceil(float(env.get("DATA_RETENTION_DAYS") or 0)),  # The template lets in a fraction.
         rehearsal=env.get("RINGBACK_REHEARSAL") == "1",
         control_url=env.get("RINGBACK_CONTROL_URL") or None,
         oidc=_oidc(env) if env.get("OIDC_ISSUER") else None,

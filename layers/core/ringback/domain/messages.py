@@ -190,6 +190,14 @@ class Migrate(Message):
     queue = Queue.JOB
 
 
+class Erase(Message):
+    type = "erase"
+    queue = Queue.JOB
+
+    workspace: str
+    erasure_id: str
+
+
 class ExpireContact(Message):
     type = "expire_contact"
     queue = Queue.REVIEW

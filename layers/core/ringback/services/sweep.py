@@ -11,9 +11,11 @@ from ringback.domain.cohorts.cohort import Cohort
 from ringback.domain.cohorts.purge import Purge
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.lanes import Lane
+from ringback.domain.erasure.erasure import Erasure
 from ringback.domain.figures.tally import Tally
 from ringback.domain.messages import (
     BuildReport,
+    Erase,
     ExpireContact,
     ImportCohort,
     Message,
@@ -42,6 +44,7 @@ from ringback.domain.reports.report import Report
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.backlog import Backlog
+from ringback.services.erasure.keep_retention import keep_retention
 from ringback.services.people.migrate import is_migrated
 
 _CALLS_PER_SWEEP = 10_000
@@ -68,6 +71,7 @@ def sweep(rt: Runtime) -> None:
 
     rt.system.parallel(visit, records)
     is_migrated(rt)
+    keep_retention(rt)
 
 
 def _contact_reminders(contact: Contact, now: float) -> Iterator[Message]:
@@ -89,6 +93,8 @@ def _plain_reminder(record: Record) -> Message | None:
             return SendExpiryNotice(run=record.run)
         case Outbox():
             return SendOutbox(outbox=record.ref)
+        case Erasure():
+            return Erase(workspace=record.workspace, erasure_id=record.erasure_id)
         case Migration():
             return Migrate()
         case AttemptNotice():

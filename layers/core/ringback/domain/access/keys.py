@@ -22,6 +22,7 @@ class Caller:
     role: Role
     name: str  # What the activity log calls them.
     is_root: bool = False
+    key_id: str | None = None  # Two keys may have one name.
 
     @property
     def workspace(self) -> str:
@@ -89,7 +90,7 @@ class ApiKey(Record):
     def holder_of(self, secret: str) -> Caller | None:
         if not hmac.compare_digest(self.secret_hash, digest(secret, length=64)):
             return None
-        return Caller(self.org_id, self.workspace_id, self.role, self.name or self.key_id)
+        return Caller(self.org_id, self.workspace_id, self.role, self.name or self.key_id, key_id=self.key_id)
 
 
 class Creator(NamedTuple):

@@ -8,6 +8,7 @@ from ringback.domain.basics.times import DAY
 
 # A workspace's batches are filed by when they were dialled, in spans this long.
 _SPAN_SECONDS = 20
+KEPT_SECONDS = 7 * DAY
 
 
 def new_batch_id(turn_id: str, number: int, at: float) -> str:
@@ -34,13 +35,22 @@ class DialledBatch(Record):
         """They cover every call that a search at the carrier could take for one of this batch."""
         return [_partition(workspace, _span_of(batch_id) + step) for step in range(-1, 4)]
 
+    @staticmethod
+    def partitions_between(workspace: str, first: float, last: float) -> list[str]:
+        spans = range(int(first // _SPAN_SECONDS), int(last // _SPAN_SECONDS) + 1)
+        return [_partition(workspace, span) for span in spans]
+
     @property
     def key(self) -> Key["DialledBatch"]:
         return self.key_for(self.run.workspace, self.batch_id)
 
     @property
     def expires_at(self) -> float:
-        return _span_of(self.batch_id) * _SPAN_SECONDS + 7 * DAY
+        return _span_of(self.batch_id) * _SPAN_SECONDS + KEPT_SECONDS
+
+    def forget(self, contact_ids: set[str]) -> None:
+        self.contact_ids = [it for it in self.contact_ids if it not in contact_ids]
+        self.call_ids = {it: call_id for it, call_id in self.call_ids.items() if it not in contact_ids}
 
 
 def _span_of(batch_id: str) -> int:

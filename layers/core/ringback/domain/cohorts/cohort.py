@@ -74,6 +74,8 @@ class Cohort(Record):
     header: list[str] = []
     truncated: bool = False
     is_read: bool = False
+    is_emptied: bool = False  # Its source and its rejected rows have been erased.
+    leased_until: float = 0  # While an erasure rewrites its rejected rows.
 
     @staticmethod
     def key_for(workspace: str, campaign_id: str, cohort_id: str) -> Key["Cohort"]:
@@ -112,8 +114,16 @@ class Cohort(Record):
     def rejected_path(self) -> str:
         return f"{self.folder}rejected.csv"
 
+    @property
+    def sources_prefix(self) -> str:
+        return f"{self.folder}source"
+
+    @property
+    def rejected_parts_folder(self) -> str:
+        return f"{self.folder}rejected/"
+
     def rejected_part_path(self, part: int) -> str:
-        return f"{self.folder}rejected/{part}"
+        return f"{self.rejected_parts_folder}{part}"
 
     def touch(self, now: float) -> None:
         self.updated_at, self.check_at = now, now + STALL_SECONDS

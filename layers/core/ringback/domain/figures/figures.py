@@ -50,7 +50,7 @@ class Figures(Part):
     def sum_of(cls, parts: Iterable["Figures"]) -> "Figures":
         total = cls()
         for part in parts:
-            total._merge(part)
+            total.merge(part)
         total.compact()
         return total
 
@@ -170,7 +170,7 @@ class Figures(Part):
         finer, self.timeline, self.timeline_step = self.timeline, {}, step
         self._plot_all(finer)
 
-    def _merge(self, other: "Figures") -> None:
+    def merge(self, other: "Figures") -> None:
         for name, count in other.counts.items():
             _bump(self.counts, name, count)
         for name, count in other.dispositions.items():

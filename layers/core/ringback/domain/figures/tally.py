@@ -4,7 +4,7 @@ A tally remembers the changes of the last few seconds, and so counts each once. 
 it has seen an older one; then it leaves it out, and has the shard recounted once it is quiet.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import ClassVar, NamedTuple
 
 from pydantic import Field
@@ -13,11 +13,13 @@ from ringback.domain.basics.records import Key, Record
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.figures.figures import Figures
+from ringback.domain.figures.tombstone import Tombstone
 
 _MEMORY_SECONDS = 10
 _FEWEST_REMEMBERED, _MOST_REMEMBERED = 24, 4000
 # A write lands, or fails, well within this time of the `changed_at` that it carries.
 QUIET_SECONDS = 60
+_MARKED = slice(1, 13)
 
 
 class Change(NamedTuple):
@@ -26,7 +28,9 @@ class Change(NamedTuple):
 
 
 def _mark(contact: Contact) -> str:
-    return f"{contact.contact_id[1:13]}{contact.revision}" + (f"~{contact.ladder}" if contact.is_past else "")
+    return f"{contact.contact_id[_MARKED]}{contact.revision}" + (
+        f"~{contact.ladder}" if contact.is_past else ""
+    )
 
 
 class Tally(Record):
@@ -81,6 +85,24 @@ class Tally(Record):
                 self.doubt(began_at)
         self._tidy()
         return total
+
+    def add_erased(self, tombstones: Iterable[Tombstone], began_at: float) -> int | None:
+        """Ends a recount. Says how many of them cohorts brought, unless one may have been read twice."""
+        total, is_sure = 0, True
+        for tombstone in tombstones:
+            total += tombstone.imported
+            self.figures.merge(tombstone.figures)
+            if tombstone.erased_at > self.recounted_through:
+                is_sure = False
+                self.doubt(began_at)
+        self.figures.compact()
+        return total if is_sure else None
+
+    def forget(self, contacts: Sequence[Contact]) -> None:
+        """A mark holds part of an id. Any change of theirs that comes late leads to a recount instead."""
+        marks = tuple(it.contact_id[_MARKED] for it in contacts)
+        self.seen = {mark: at for mark, at in self.seen.items() if not mark.startswith(marks)}
+        self.forgotten_through = max(self.forgotten_through, *(it.changed_at for it in contacts))
 
     def _tidy(self) -> None:
         self.figures.compact()

@@ -37,6 +37,10 @@ class ReplyNotice(Record):
     def expires_at(self) -> float:
         return self.notice.raised_at + 2 * DAY
 
+    def give_up(self) -> None:
+        if self.notice.pending:
+            self.notice = Notice.by([], self.notice.raised_at)
+
     def before_save(self, now: float) -> None:
         if not self.notice.pending:
             self.payload = None

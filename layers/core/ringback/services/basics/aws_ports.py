@@ -58,6 +58,9 @@ class Table(Protocol):
     def insert_all(self, rows: Sequence[Row]) -> None:
         """At most `MAX_BATCH_KEYS`: all of them, or `Conflict` and none."""
 
+    def swap(self, rows: Sequence[Row], removed: Mapping[RowKey, int | None]) -> None:
+        """As `insert_all`, and removes rows in the same write. One with a revision must still have it."""
+
     def delete(self, key: RowKey, revision: int) -> None:
         """Raises `Conflict` if another revision is stored."""
 

@@ -1,19 +1,16 @@
 """The use cases' log. Entries are keyed by ids, and hold no secret and nothing that gives a number away."""
 
 import logging
-import re
 
+from ringback.domain.basics.redaction import without_numbers
 from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef
 
 logger = logging.getLogger("ringback")
 
-# A carrier's words may quote the number, or a callback URL with a contact's id in it.
-_TELLING = re.compile(r"\b[0-9a-f]{20}\b|(?<![\w.])(?:\+|%2B)?\(?\d(?:[ ()-]{0,2}\d){6,14}(?!\w)")
-
 
 def about(ref: RunRef | ContactRef | AttemptRef | None, **fields: object) -> dict[str, object]:
     """The ids in a list of stored format 1 are plain hashes of numbers, so they are left out."""
-    said = {name: _TELLING.sub("…", it) if isinstance(it, str) else it for name, it in fields.items()}
+    said = {name: without_numbers(it) if isinstance(it, str) else it for name, it in fields.items()}
     return (_ids(ref) if ref else {}) | said
 
 

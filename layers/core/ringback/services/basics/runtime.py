@@ -56,6 +56,7 @@ class Settings:
     signing_secret: str = "signing"
     sends_email: bool = True
     is_new_account: bool = False
+    retention_days: int = 0  # 0 is for ever.
     rehearsal: bool = False
     control_url: str | None = None
     oidc: Oidc | None = None

@@ -136,6 +136,14 @@ class Store:
         for record in records:
             record.revision += 1
 
+    def swap(self, records: Sequence[Record], gone: Sequence[Record], also: Iterable[Key[Any]]) -> None:
+        """Saves some and deletes others, all or none. Raises `Conflict` if any changed since it was read."""
+        rows = [self._encode(record) for record in records]
+        removed = dict.fromkeys(map(_row_key, also)) | {_row_key(it.key): it.revision for it in gone}
+        self._patiently(lambda: self._table.swap(rows, removed))
+        for record in records:
+            record.revision += 1
+
     def change(self, record: R, mutate: Callable[[R], object]) -> R | None:
         """Applies `mutate` and saves; after a conflict, again to the latest. `None` if the record is gone.
 

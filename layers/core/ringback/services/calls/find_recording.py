@@ -2,7 +2,7 @@
 
 from io import BytesIO
 
-from ringback.domain.basics.refs import digest
+from ringback.domain.calls.tokens import recording_copy_path
 from ringback.domain.connections.connection import Connection
 from ringback.services.basics.aws_ports import Unavailable
 from ringback.services.basics.outbound_ports import CarrierUnavailable
@@ -23,6 +23,6 @@ def find_recording(rt: Runtime, call: Call, most_bytes: int) -> str | bytes | No
         raise Unavailable(f"the recording could not be fetched: {error}") from error
     if not isinstance(found, bytes) or len(found) <= most_bytes:
         return found
-    path = f"recordings/{digest('copy', attempt.token, length=32)}.mp3"
+    path = recording_copy_path(attempt)
     rt.files.put(path, BytesIO(found))
     return rt.files.download_url(path, "recording.mp3")

@@ -11,6 +11,7 @@ from ringback.domain.calls.conversation import Conversation, times_played
 from ringback.domain.calls.outcomes import ContactStatus
 from ringback.domain.calls.speech import Speech
 from ringback.domain.calls.telephony import Callback, CallReport, CallStatus, Hook, Markup
+from ringback.domain.calls.tokens import token_has_lapsed
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.checks.screening import expected_dial
 from ringback.domain.connections.connection import Connection
@@ -35,6 +36,8 @@ def receive_callback(
     report = carrier.read_callback(callback)
     contact = rt.store.get(Contact.key_for(ref.contact))
     attempt = contact and contact.attempt(ref.number, token)
+    if attempt and token_has_lapsed(attempt, rt.now()):
+        attempt = None
     campaign = rt.recent(Campaign.key_of(ref.contact.run))
     speech: Speech | None = () if hook in (Hook.ANSWER, Hook.KEYS, *_TRANSFER_HOOKS) else None
     if contact and attempt and campaign and attempt.connection_id == connection_id:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ringback.domain.agents.agent import Agent
 from ringback.domain.basics.refs import AttemptRef
 from ringback.domain.calls.attempt import AgentResult, Attempt
+from ringback.domain.calls.tokens import token_has_lapsed
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.contact import Contact
 from ringback.services.agents.load_agent_and_connections import at_version
@@ -21,12 +22,14 @@ class Call(NamedTuple):
 
 
 def find_call(rt: Runtime, ref: AttemptRef, token: str | None = None) -> Call | None:
-    """With a token, finds the attempt only if the token is its own."""
+    """With a token, finds the attempt only if the token is its own, and has not lapsed."""
     campaign_key, contact_key = Campaign.key_of(ref.contact.run), Contact.key_for(ref.contact)
     found = rt.store.get_many([campaign_key, contact_key])
     campaign, contact = found.get(campaign_key), found.get(contact_key)
     contact = contact and ladder_with(rt, contact, ref.number)
     attempt = contact.attempt(ref.number, token) if contact and contact.run == ref.contact.run else None
+    if attempt and token is not None and token_has_lapsed(attempt, rt.now()):
+        return None
     return Call(campaign, contact, attempt) if campaign and contact and attempt else None
 
 

@@ -9,6 +9,7 @@ from ringback.domain.cohorts.purge import Purge
 from ringback.domain.contacts.contact import PAST_LADDER_PREFIX, SORT_PREFIX, Contact
 from ringback.domain.contacts.number_claim import CLAIM_PREFIX, NumberClaim
 from ringback.domain.figures.tally import Tally
+from ringback.domain.figures.tombstone import TOMBSTONE_PREFIX, Tombstone
 from ringback.domain.messages import PurgeList
 from ringback.domain.pacing.circuit_breaker import Health
 from ringback.domain.pacing.pacer_state import PacerState
@@ -80,4 +81,5 @@ def _erase_contacts(rt: Runtime, run: RunRef, stop_at: float) -> bool:
                 if rt.now() >= stop_at:
                     return False
         rt.store.erase(claim.key for claim in rt.store.each(NumberClaim, partition, CLAIM_PREFIX))
+        rt.store.erase(it.key for it in rt.store.each(Tombstone, partition, TOMBSTONE_PREFIX))
     return True

@@ -6,6 +6,7 @@ from ringback.domain.campaigns.run import Run
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.figures.figures import Figures
 from ringback.domain.figures.tally import Tally
+from ringback.domain.figures.tombstone import TOMBSTONE_PREFIX, Tombstone
 from ringback.domain.messages import RecountShard
 from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
@@ -30,8 +31,8 @@ def recount_run(rt: Runtime, campaign: Campaign) -> Campaign:
     )
 
     def correct_total(campaign: Campaign) -> None:
-        if campaign.run == seen and not seen.importing:
-            campaign.run.imported.count = sum(counts.values())
+        if campaign.run == seen and not seen.importing and None not in counts.values():
+            campaign.run.imported.count = sum(filter(None, counts.values()))
             campaign.run.imported.shards = "".join(shard for shard in SHARDS if counts[shard])
 
     return rt.store.change(campaign, correct_total) or campaign
@@ -50,13 +51,15 @@ def recount_shard(rt: Runtime, message: RecountShard) -> None:
         _recount(rt, message.run, message.shard)
 
 
-def _recount(rt: Runtime, ref: RunRef, shard: str) -> int:
+def _recount(rt: Runtime, ref: RunRef, shard: str) -> int | None:
+    """Says how many contacts cohorts brought, unless some were being erased as it read."""
     began_at = rt.now()
     tally = rt.store.get(Tally.key_for(ref, shard)) or Tally(run=ref, shard=shard)
     total = tally.recount(rt.store.each(Contact, ref.partition(shard)), began_at)
+    erased = tally.add_erased(rt.store.each(Tombstone, ref.partition(shard), TOMBSTONE_PREFIX), began_at)
     try:
         if total or tally.revision or tally.figures.counts:
             rt.store.save(tally)
     except Conflict:  # The shard is still changing.
         recount_later(rt, ref, shard)
-    return total
+    return None if erased is None else total + erased

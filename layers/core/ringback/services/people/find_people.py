@@ -18,9 +18,7 @@ class Match(NamedTuple):
 
 def find_by_number(rt: Runtime, workspace: str, phone_number: str, *, ever: bool = False) -> list[Match]:
     """Takes a number as the do-not-call list holds it. With `ever`, also those whose number it once was."""
-    unindexed = [] if is_migrated(rt) else list(_unindexed(rt, workspace, phone_number))
-    refs = indexed_under(rt, workspace, rt.fingerprints(workspace).of_number(phone_number))
-    matches = load_matches(rt, [*refs, *unindexed])
+    matches = load_matches(rt, refs_by_number(rt, workspace, phone_number))
     return [match for match in matches if ever or match.contact.listed_number == phone_number]
 
 
@@ -28,6 +26,12 @@ def find_by_external_id(rt: Runtime, workspace: str, external_id: str) -> list[M
     return load_matches(
         rt, indexed_under(rt, workspace, rt.fingerprints(workspace).of_external_id(external_id))
     )
+
+
+def refs_by_number(rt: Runtime, workspace: str, phone_number: str) -> list[ContactRef]:
+    """Wherever a contact that has ever had the number may be."""
+    unindexed = [] if is_migrated(rt) else list(_unindexed(rt, workspace, phone_number))
+    return [*indexed_under(rt, workspace, rt.fingerprints(workspace).of_number(phone_number)), *unindexed]
 
 
 def indexed_under(rt: Runtime, workspace: str, fingerprint: str, list_id: str = "") -> list[ContactRef]:

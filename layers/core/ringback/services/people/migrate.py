@@ -55,6 +55,11 @@ def migrate(rt: Runtime, _: Migrate) -> None:
             rt.store.save(migration)
 
 
+def all_workspaces(rt: Runtime) -> list[str]:
+    others = [workspace.key.sort for workspace in rt.store.each(Workspace, WORKSPACES)]
+    return [workspace_key(rt.settings.org_id, rt.settings.workspace_id), *others]
+
+
 def campaign_partitions(rt: Runtime, workspace: str) -> list[str]:
     first = Agent.key_for(workspace, "")
     agents = rt.store.each(Agent, first.partition, first.sort)
@@ -78,8 +83,7 @@ def _rows_for(rt: Runtime, contact: Contact) -> Sequence[Record]:
 
 def _take_step(rt: Runtime, migration: Migration) -> None:
     if migration.workspaces is None:
-        others = [workspace.key.sort for workspace in rt.store.each(Workspace, WORKSPACES)]
-        migration.workspaces = [workspace_key(rt.settings.org_id, rt.settings.workspace_id), *others]
+        migration.workspaces = all_workspaces(rt)
     elif migration.lists:
         _index_contacts(rt, migration)
     elif migration.partitions:

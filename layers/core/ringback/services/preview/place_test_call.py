@@ -40,7 +40,9 @@ def place_test_call(
 ) -> TrialCall:
     number = _callable(rt, original, to)
     model = _contact_of(rt, original, contact_id)
-    trial = new_campaign(rt, creator, _settings(original.settings, rt.now()), _id_prefix(original))
+    trial = new_campaign(
+        rt, creator, _settings(original.settings, rt.now()), trial_id_prefix(original.campaign_id)
+    )
     ref = _contact_ref(trial)
     contact = Contact(run=ref.run, contact_id=ref.contact_id, phone_number=number, cohort_id="", row=1)
     if model:
@@ -65,7 +67,7 @@ def place_test_call(
 
 
 def find_test_call(rt: Runtime, original: Campaign, test_call_id: str) -> TrialCall:
-    is_its_own = test_call_id.startswith(_id_prefix(original))
+    is_its_own = test_call_id.startswith(trial_id_prefix(original.campaign_id))
     trial = rt.store.get(Campaign.key_for(original.workspace, test_call_id)) if is_its_own else None
     if trial and (contact := rt.store.get(Contact.key_for(_contact_ref(trial)))):
         return TrialCall(trial, contact)
@@ -103,8 +105,8 @@ def _settings(original: CampaignSettings, now: float) -> CampaignSettings:
     return original.model_copy(update={"start_at": None, "end_at": now + _PATIENCE_SECONDS, "config": config})
 
 
-def _id_prefix(original: Campaign) -> str:
-    return TEST_CALL_ID_PREFIX + digest(original.campaign_id, length=8)
+def trial_id_prefix(campaign_id: str) -> str:
+    return TEST_CALL_ID_PREFIX + digest(campaign_id, length=8)
 
 
 def _contact_ref(trial: Campaign) -> ContactRef:

@@ -5,24 +5,21 @@ It can be killed, repeated or run twice at once at any point.
 
 import gzip
 import heapq
-from ringback.services.reports.write_report import lines_of, write_report
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from io import BytesIO
 from tempfile import TemporaryFile
 
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.run import Run
 from ringback.domain.contact_files.limits import MEGABYTE
-from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import BuildReport
-from ringback.domain.reports.report import Report
+from ringback.domain.reports.report import Report, reports_folder
 from ringback.domain.reports.report_rows import Line
 from ringback.services.basics.aws_ports import Conflict, Unavailable
-from ringback.services.basics.links import recording_url
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.list_contacts import list_contacts
+from ringback.services.reports.write_report import lines_of, write_report
 
 MAX_ROWS = 500_000
 MAX_BYTES = 1024 * MEGABYTE  # The file and its parts must fit on the importer's disk.
@@ -36,14 +33,17 @@ _LATER_SECONDS = 5
 def build_report(rt: Runtime, job: BuildReport) -> None:
     """Takes one step, and leaves the next to a new job."""
     report = rt.store.get(Report.key_for(job.run, job.name))
-    if report is None or not report.is_building or report.build_id != job.build_id:
-        return
-    with suppress(Conflict, FileNotFoundError):  # Another job is ahead of this one.
+    if report and report.is_building and report.build_id == job.build_id:
         try:
             _take_step(rt, report)
         except Unavailable:
             logger.warning("report is backing off", exc_info=True, extra=about(job.run))
             rt.send(job, not_before=rt.now() + _LATER_SECONDS)
+        except (Conflict, FileNotFoundError):  # Another job is ahead of this one, or it was called off.
+            report = rt.store.get(report.key)
+    if report is None or report.build_id != job.build_id:
+        # What it wrote last may hold someone who has since been erased.
+        rt.files.delete_folder(reports_folder(job.run.workspace, job.run.campaign_id) + job.build_id)
 
 
 def _take_step(rt: Runtime, report: Report) -> None:

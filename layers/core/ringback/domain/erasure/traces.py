@@ -1,0 +1,74 @@
+"""Recognises a person in text that Ringback never took for theirs: a rejected row, a file, an error."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from ringback.domain.basics.records import Part
+from ringback.domain.basics.redaction import BLANK, without_numbers
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.numbers.phone_numbers import region_of_calling_code
+
+# Every way of writing a number ends in the same digits. Before these, trunk and mobile prefixes vary.
+_TELLING_DIGITS = 8
+_BETWEEN_DIGITS = r"[^\w,;\n]{0,3}"
+_OTHER_DIGIT = re.compile(r"(?![0-9])\d")
+
+
+class Traces(Part):
+    numbers: list[str] = []  # Or SIP addresses.
+    words: list[str] = []  # Full names and external ids.
+
+    def learn(self, *, numbers: list[str], words: list[str]) -> None:
+        self.numbers, self.words = sorted({*self.numbers, *numbers}), sorted({*self.words, *words})
+
+    def has_number(self, text: str) -> bool:
+        return bool(_numbers(tuple(self.numbers)).search(_in_ascii_digits(text)))
+
+    def has_word(self, text: str) -> bool:
+        return bool(_words(tuple(self.words)).search(text))
+
+    def are_in(self, text: str) -> bool:
+        return self.has_number(text) or self.has_word(text)
+
+    def redact(self, text: str) -> str:
+        if not self.are_in(text):
+            return text
+        text = _numbers(tuple(self.numbers)).sub(BLANK, without_numbers(_in_ascii_digits(text)))
+        return _words(tuple(self.words)).sub(BLANK, text)
+
+
+def numbers_of(contact: Contact) -> list[str]:
+    return list(dict.fromkeys([contact.listed_number, *(it.phone_number for it in contact.former_numbers)]))
+
+
+def full_name_of(contact: Contact) -> list[str]:
+    """A first name alone is too many people's."""
+    return [contact.name] if contact.name and len(contact.name.split()) > 1 else []
+
+
+def _in_ascii_digits(text: str) -> str:
+    return text if text.isascii() else _OTHER_DIGIT.sub(lambda it: str(unicodedata.digit(it[0])), text)
+
+
+@lru_cache(maxsize=1)
+def _numbers(numbers: tuple[str, ...]) -> re.Pattern[str]:
+    return _any_of([_spellings(it) for it in numbers])
+
+
+@lru_cache(maxsize=1)
+def _words(words: tuple[str, ...]) -> re.Pattern[str]:
+    return _any_of([r"(?<![\w-])" + r"\s+".join(map(re.escape, it.split())) + r"(?![\w-])" for it in words])
+
+
+def _spellings(number: str) -> str:
+    if not re.fullmatch(r"\+[0-9]{4,}", number):
+        return re.escape(number)
+    code = next((end for end in (2, 3, 4) if region_of_calling_code(int(number[1:end]))), 1)
+    # North America has no such prefixes, and eight digits would take in other areas' numbers.
+    digits = number[code:] if number.startswith("+1") else number[code:][-_TELLING_DIGITS:]
+    return _BETWEEN_DIGITS.join(digits)
+
+
+def _any_of(patterns: list[str]) -> re.Pattern[str]:
+    return re.compile("|".join(patterns) or "(?!)", re.IGNORECASE)

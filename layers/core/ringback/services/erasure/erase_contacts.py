@@ -1,0 +1,137 @@
+"""Brings contacts to rest, and then swaps them for a tombstone in one write."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ringback.domain.basics.records import Key
+from ringback.domain.basics.refs import ContactRef, RunRef
+from ringback.domain.basics.times import HOUR
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.checks.wallet import Hold, Wallet
+from ringback.domain.contacts.contact import PAST_LADDER_PREFIX, Contact
+from ringback.domain.contacts.contact_parts import Cancellation
+from ringback.domain.contacts.number_claim import NumberClaim
+from ringback.domain.erasure.erasure import Erasure, Obstacle
+from ringback.domain.erasure.readiness import bring_to_rest, is_at_rest
+from ringback.domain.erasure.traces import numbers_of
+from ringback.domain.figures.tombstone import Tombstone
+from ringback.domain.people.pointer import pointers_to
+from ringback.services.basics.aws_ports import MAX_BATCH_KEYS
+from ringback.services.basics.runtime import Runtime
+from ringback.services.campaigns.schedule_event import delete_event
+from ringback.services.cohorts.purge_list import purge_later
+from ringback.services.erasure.await_imports import is_being_filled
+from ringback.services.erasure.forget_contacts import forget_contacts, forget_numbers
+from ringback.services.erasure.search_batches import plan_search
+
+# The tombstone and the erasure itself are in each transaction too.
+_MOST_REMOVED = MAX_BATCH_KEYS - 2
+
+_Belongings = list[Key[Any]]
+
+
+def stop_contacts(rt: Runtime, erasure: Erasure, contacts: Sequence[Contact]) -> list[Contact]:
+    """Cancels whatever waits, and gives them as they then are."""
+    campaigns = rt.store.get_many(Campaign.key_of(it.run) for it in contacts)
+    cancellation = Cancellation(at=rt.now(), by=erasure.created_by)
+
+    def stop(contact: Contact) -> Contact | None:
+        campaign = campaigns.get(Campaign.key_of(contact.run))
+        return rt.store.change(contact, lambda it: bring_to_rest(it, campaign, cancellation))
+
+    return list(filter(None, rt.system.parallel(stop, contacts)))
+
+
+def erase_contacts(rt: Runtime, erasure: Erasure, contacts: Sequence[Contact]) -> Obstacle | None:
+    """Erases those that it can, and says what the rest wait for. Raises `Conflict` if one changes."""
+    held, now = _held_for(rt, erasure.workspace) if contacts else set(), rt.now()
+    ready = [it for it in contacts if is_at_rest(it, now) and it.contact_id not in held]
+    obstacle: Obstacle | None = "call" if len(ready) < len(contacts) else None
+    by_shard: dict[tuple[RunRef, str], list[Contact]] = defaultdict(list)
+    for contact in ready:
+        by_shard[contact.run, contact.contact_id[0]].append(contact)
+    for (run, _), own in by_shard.items():
+        campaign = rt.store.get(Campaign.key_of(run))
+        if not erasure.is_retention and is_being_filled(rt, campaign, run):
+            obstacle = "import"
+            continue
+        plan_search(rt, erasure, campaign, own)
+        if campaign and (campaign.event or campaign.is_test_call):
+            _delete_whole(rt, erasure, campaign)
+            campaign = None
+        for contact in (it for it in own if it.ladder):
+            _swap(rt, erasure, campaign, _past_ladders(rt, contact))
+        forget_numbers(rt, own, keeps_history=erasure.is_retention)
+        _swap(rt, erasure, campaign, list(zip(own, _belongings(rt, own), strict=True)))
+    return obstacle
+
+
+def _held_for(rt: Runtime, workspace: str) -> set[str]:
+    """Until a hold is settled, only its contacts can say what was spent."""
+    wallet = rt.store.get(Wallet.key_for(workspace))
+    holds = rt.store.get_many(map(Hold.key_for, wallet.holds if wallet else ())).all(Hold)
+    return {contact_id for hold in holds for contact_id in hold.contact_ids}
+
+
+def _delete_whole(rt: Runtime, erasure: Erasure, campaign: Campaign) -> None:
+    """A scheduled event or a test call is about one person, and has no totals to keep."""
+    rt.store.save(erasure)  # With what only this campaign could tell it.
+    if campaign.event:
+        delete_event(rt, campaign, campaign.event, erasure.created_by)
+    purge_later(rt, campaign.ref())
+    rt.store.erase([campaign.key])
+
+
+def _past_ladders(rt: Runtime, contact: Contact) -> list[tuple[Contact, _Belongings]]:
+    """Each with whatever is left under numbers that the contact has since forgotten."""
+    partition, prefix = contact.key.partition, f"{PAST_LADDER_PREFIX}{contact.contact_id}~"
+    pasts = list(rt.store.each(Contact, partition, prefix))
+    kept, *belongings = _belongings(rt, [contact, *pasts])
+    return [
+        (it, [key for key in keys if key not in kept]) for it, keys in zip(pasts, belongings, strict=True)
+    ]
+
+
+def _belongings(rt: Runtime, contacts: Sequence[Contact]) -> list[_Belongings]:
+    """The rows by which each is found. They must go in the same write as it does."""
+    run = contacts[0].run
+    prints = rt.fingerprints(run.workspace)
+    numbers = (number for it in contacts if it.external_id is None for number in numbers_of(it))
+    usual = (ContactRef(run, prints.contact_id(run, number)) for number in numbers)
+    claims = rt.store.get_many(map(NumberClaim.key_for, usual)).all(NumberClaim)
+    return [
+        [
+            *(it.key for it in pointers_to(contact, prints)),
+            *(it.key for it in claims if it.contact_id == contact.contact_id),
+        ]
+        for contact in contacts
+    ]
+
+
+def _swap(
+    rt: Runtime, erasure: Erasure, campaign: Campaign | None, leaving: list[tuple[Contact, _Belongings]]
+) -> None:
+    for contacts, keys in _transactions(leaving):
+        forget_contacts(rt, campaign, contacts)
+        now, is_counted = rt.now(), campaign is not None and campaign.holds_list(contacts[0].run)
+        tombstones = [Tombstone.of(contacts, rt.system.random_hex(20), now)] if is_counted else []
+        erasure.erased += sum(not it.is_past for it in contacts)
+        if campaign:
+            erasure.outdate(campaign.campaign_id)
+        rt.store.swap([erasure, *tombstones], contacts, keys)
+        if any(it.changed_at > now - HOUR for it in contacts):  # Work on them may have been under way.
+            forget_contacts(rt, campaign, contacts)
+
+
+def _transactions(leaving: list[tuple[Contact, _Belongings]]) -> Iterator[tuple[list[Contact], _Belongings]]:
+    contacts: list[Contact] = []
+    keys: _Belongings = []
+    for contact, own in leaving:
+        if len(contacts) + len(keys) + 1 + len(own) > _MOST_REMOVED:
+            yield contacts, keys
+            contacts, keys = [], []
+        contacts.append(contact)
+        keys += own
+    if contacts:
+        yield contacts, keys

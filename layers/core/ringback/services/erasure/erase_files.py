@@ -1,0 +1,115 @@
+"""Takes people out of the bucket: uploaded lists, rejected rows and built reports."""
+
+import csv
+from collections.abc import Callable
+from io import BytesIO, StringIO, TextIOWrapper
+from zipfile import is_zipfile
+
+from ringback.domain.basics.errors import RingbackError
+from ringback.domain.basics.redaction import without_numbers
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.cohorts.cohort import STALL_SECONDS, Cohort
+from ringback.domain.contact_files import MAX_FILE_BYTES
+from ringback.domain.erasure.traces import Traces
+from ringback.domain.reports.report import Report, ReportName, reports_folder
+from ringback.services.basics.aws_ports import Unavailable
+from ringback.services.basics.runtime import Runtime
+from ringback.services.cohorts.read_cohort import open_list
+
+_Rows = list[list[str]]
+
+
+def empty_cohort(rt: Runtime, cohort: Cohort) -> None:
+    """Takes everyone out of a finished cohort. Its counts stay."""
+    if cohort.is_emptied:
+        return
+    _delete_copies(rt, cohort)
+    _delete_source(rt, cohort)
+    _rewrite_rejected(rt, cohort, lambda rows: [list(map(without_numbers, rows[0]))])
+    _redact(rt, cohort, without_numbers)
+    rt.store.change(cohort, lambda it: setattr(it, "is_emptied", True))
+
+
+def erase_from_cohort(rt: Runtime, cohort: Cohort, traces: Traces) -> None:
+    """An uploaded file that holds them goes whole. Of the rejected rows, only theirs go."""
+    _delete_copies(rt, cohort)
+    if _source_may_hold(rt, cohort, traces):
+        _delete_source(rt, cohort)
+    _rewrite_rejected(rt, cohort, lambda rows: _without(traces, rows))
+    _redact(rt, cohort, traces.redact)
+
+
+def delete_reports(rt: Runtime, workspace: str, campaign_id: str) -> None:
+    """Each is built afresh when it is next asked for."""
+    campaign = rt.store.get(Campaign.key_for(workspace, campaign_id))
+    runs = [campaign.ref(run) for run in campaign.runs] if campaign else []
+    keys = [Report.key_for(run, name) for run in runs for name in ReportName]
+    rt.store.erase(keys)  # First, so that no build goes on.
+    rt.files.delete_folder(reports_folder(workspace, campaign_id))
+    rt.store.erase(keys)  # One that began meanwhile may have lost its files.
+
+
+def _delete_copies(rt: Runtime, cohort: Cohort) -> None:
+    """A finished import has no use for the form's upload, or for the parts of its rejected rows."""
+    rt.files.delete_folder(cohort.upload_path)
+    rt.files.delete_folder(cohort.rejected_parts_folder)
+
+
+def _delete_source(rt: Runtime, cohort: Cohort) -> None:
+    rt.files.delete_folder(cohort.sources_prefix)  # An importer that died may have left a second.
+
+
+def _source_may_hold(rt: Runtime, cohort: Cohort, traces: Traces) -> bool:
+    """A file that cannot be searched whole is taken to, as is a workbook, with its other sheets and notes."""
+    if cohort.source_path is None or cohort.truncated:
+        return True
+    try:
+        with rt.files.open(cohort.source_path) as file:
+            if is_zipfile(file):
+                return True
+            file.seek(0)
+            # The bytes show the lines above the header, and the reader shows the rest in any encoding.
+            if any(traces.are_in(line.replace(b"\0", b"").decode(errors="replace")) for line in file):
+                return True
+            file.seek(0)
+            return any(
+                traces.are_in(",".join(it.cells)) for it in open_list(cohort.source, file, cohort.options)
+            )
+    except (RingbackError, FileNotFoundError):
+        return True
+
+
+def _rewrite_rejected(rt: Runtime, cohort: Cohort, rewrite: Callable[[_Rows], _Rows]) -> None:
+    """Under a lease, since of two erasures at once, the later would put back the other's rows."""
+    if not rt.files.exists(cohort.rejected_path) or rewrite(rows := _rejected(rt, cohort)) == rows:
+        return
+    if cohort.leased_until > rt.now():
+        raise Unavailable("another erasure is rewriting the rejected rows")
+    cohort.leased_until = rt.now() + STALL_SECONDS
+    rt.store.save(cohort)  # Refused if another has had the lease since the cohort was read.
+    try:
+        text = StringIO()
+        csv.writer(text).writerows(rewrite(rows))
+        rt.files.put(cohort.rejected_path, BytesIO(text.getvalue().encode()))
+    finally:
+        rt.store.change(cohort, lambda it: setattr(it, "leased_until", 0))
+
+
+def _rejected(rt: Runtime, cohort: Cohort) -> _Rows:
+    csv.field_size_limit(MAX_FILE_BYTES)
+    with rt.files.open(cohort.rejected_path) as file:
+        return list(csv.reader(TextIOWrapper(file, "utf-8", errors="replace", newline="")))
+
+
+def _without(traces: Traces, rows: _Rows) -> _Rows:
+    """A row's own number and its reason may hold a short external id by chance."""
+    kept = [it for it in rows[1:] if not (traces.are_in(",".join(it[1:-1])) or traces.has_number(it[-1]))]
+    return [[traces.redact(it) if traces.has_number(it) else it for it in rows[0]], *kept]
+
+
+def _redact(rt: Runtime, cohort: Cohort, redact: Callable[[str], str]) -> None:
+    def apply(cohort: Cohort) -> None:
+        cohort.error = cohort.error and redact(cohort.error)
+        cohort.header = list(map(redact, cohort.header))
+
+    rt.store.change(cohort, apply)

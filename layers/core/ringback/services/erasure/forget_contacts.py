@@ -1,0 +1,100 @@
+"""Takes contacts out of the records that are kept about many, or that are keyed by an attempt or a number."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ringback.domain.basics.records import Key
+from ringback.domain.basics.refs import RunRef, contact_id_of
+from ringback.domain.calls.dialled_batch import DialledBatch
+from ringback.domain.calls.tokens import recording_copy_path
+from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.checks.call_history import CallHistory
+from ringback.domain.checks.number_lock import NumberLock
+from ringback.domain.cohorts.census import Census
+from ringback.domain.contacts.contact import Contact
+from ringback.domain.erasure.traces import numbers_of
+from ringback.domain.figures.tally import Tally
+from ringback.domain.messages import Tick
+from ringback.domain.notices.attempt_notice import AttemptNotice
+from ringback.domain.notices.escalation_entry import EscalationEntry
+from ringback.domain.notices.outbox import WaitingEscalation, outboxes_of
+from ringback.domain.notices.reply_notice import ReplyNotice
+from ringback.domain.pacing.circuit_breaker import Health
+from ringback.domain.pacing.pacer_state import PacerState
+from ringback.services.basics.runtime import Runtime
+from ringback.services.people.find_people import indexed_under
+
+
+def forget_contacts(rt: Runtime, campaign: Campaign | None, contacts: Sequence[Contact]) -> None:
+    """They are all of one shard. It is safe to repeat, and loses nothing that a contact still needs."""
+    run, ids = contacts[0].run, {it.contact_id for it in contacts}
+    own = [Census.key_for(run), *(key for it in contacts for key in _keys_of(it, campaign))]
+    batches = [DialledBatch.key_for(run.workspace, it.batch_id) for one in contacts for it in one.attempts]
+    replies = [ReplyNotice.key_for(run.workspace, it.reply_id) for one in contacts for it in one.replies]
+    found = rt.store.get_many([*own, *batches, *replies])
+    rt.store.erase(key for key in own if found.get(key))
+    rt.system.parallel(
+        lambda it: rt.store.change(it, lambda batch: batch.forget(ids)), found.all(DialledBatch)
+    )
+    rt.system.parallel(lambda it: rt.store.change(it, ReplyNotice.give_up), found.all(ReplyNotice))
+    recorded = [it for one in contacts for it in one.attempts if it.on_platform and it.connected]
+    rt.system.parallel(lambda it: rt.files.delete_folder(recording_copy_path(it)), recorded)
+    _leave_tally(rt, campaign, contacts)
+    _leave_pacer(rt, run.paced_as, ids)
+
+
+def forget_numbers(rt: Runtime, contacts: Sequence[Contact], *, keeps_history: bool) -> None:
+    """What goes by a number stays for as long as someone else has that number."""
+    workspace, refs = contacts[0].run.workspace, {it.ref for it in contacts}
+    keys = {number: keys_by_number(workspace, number) for it in contacts for number in numbers_of(it)}
+    found, prints = rt.store.get_many(key for it in keys.values() for key in it), rt.fingerprints(workspace)
+
+    def forget(number: str) -> None:
+        lock_key, history_key = keys[number]
+        is_theirs = refs.issuperset(indexed_under(rt, workspace, prints.of_number(number)))
+        if (lock := found.get(lock_key)) and (is_theirs or lock.holder in refs):
+            rt.store.delete(lock)
+        if (history := found.get(history_key)) and is_theirs and not keeps_history:
+            rt.store.delete(history)
+
+    rt.system.parallel(forget, [number for number in keys if any(map(found.get, keys[number]))])
+
+
+def keys_by_number(workspace: str, number: str) -> tuple[Key[NumberLock], Key[CallHistory]]:
+    number_hash = contact_id_of(workspace, number)
+    return NumberLock.key_for(workspace, number_hash), CallHistory.key_for(workspace, number_hash)
+
+
+def _keys_of(contact: Contact, campaign: Campaign | None) -> Iterator[Key[Any]]:
+    yield from (AttemptNotice.key_for(contact.attempt_ref(it)) for it in contact.all_attempts)
+    if contact.escalation:
+        yield EscalationEntry.key_for(contact.ref)
+    if contact.notice and campaign:
+        at = contact.notice.raised_at
+        for outbox, _ in outboxes_of(campaign, contact.run.list_id).values():
+            yield WaitingEscalation(outbox=outbox, contact=contact.ref, raised_at=at, due_at=at).key
+
+
+def _leave_tally(rt: Runtime, campaign: Campaign | None, contacts: Sequence[Contact]) -> None:
+    tally = Tally(run=contacts[0].run, shard=contacts[0].contact_id[0])
+    if campaign and not campaign.is_for_events and campaign.run_of(tally.run):
+        rt.store.upsert(tally, lambda it: it.forget(contacts))  # The stream may be yet to make it.
+    else:
+        rt.store.update(tally.key, lambda it: it.forget(contacts))
+
+
+def _leave_pacer(rt: Runtime, run: RunRef, ids: set[str]) -> None:
+    def unmark(health: Health) -> None:
+        for streak in health.refusals.streaks:  # Each still counts towards its streak.
+            for mark in [mark for mark in streak.dials if any(it.startswith(mark) for it in ids)]:
+                streak.dials[rt.system.random_hex(len(mark))] = streak.dials.pop(mark)
+
+    def unrelease(pacer: PacerState) -> None:
+        pacer.released = {it: until for it, until in pacer.released.items() if it not in ids}
+
+    found = rt.store.get_many([Health.key_for(run), PacerState.key_for(run)])
+    if health := found.get(Health.key_for(run)):
+        rt.store.change(health, unmark)
+    if (pacer := found.get(PacerState.key_for(run))) and not ids.isdisjoint(pacer.released):
+        rt.store.change(pacer, unrelease)
+        rt.send(Tick(run=run))  # That write may have cost it the turn that it was taking.
