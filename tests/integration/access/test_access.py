@@ -7,7 +7,7 @@ from tests.integration.api.samples import GUARDED, ROUTES, request_for
 
 # Paths that need no key. A new one is added here on purpose.
 PUBLIC = ("/openapi.json", "/docs", "/console", "/recordings/")
-POSTS_THAT_ONLY_READ = ("/forecast",)
+POSTS_THAT_ONLY_READ = ("/forecast", "/preview")
 NOT_SECRET = ("org_id", "workspace_id")
 
 every_route = pytest.mark.parametrize("route", GUARDED, ids=str)
@@ -59,7 +59,7 @@ def test_another_workspace_sees_and_changes_nothing(furnished, route):
     ours += ["987654", world.rt.webhook_secret(world.workspace)]
     assert [it for it in ours if f'"{it}"' in reply.body.decode() or f":{it}," in reply.body.decode()] == []
     assert before.items() <= world.table.rows.items()
-    if route.path.endswith("/probes"):
+    if route.path.endswith(("/probes", "/erase")):
         world.run(90)  # Or it would still be writing to its own record during the next test.
 
 
