@@ -3,18 +3,25 @@
 import { ApiError } from "./api.js";
 import { fill, h } from "./dom.js";
 
-const ROUTES = [
-  [/^campaigns\/new$/, "editor/page"],
-  [/^campaigns\/(?<id>[\w-]+)\/edit\/(?<step>contacts|rules|forecast)$/, "editor/page"],
-  [/^campaigns\/(?<id>[\w-]+)(\/(?<tab>contacts|escalations|runs|log))?$/, "campaign/page"],
-  [/^campaigns$/, "pages/campaigns"],
-  [/^events$/, "pages/events"],
-  [/^dnc$/, "pages/dnc"],
-  [/^agents$/, "pages/agents"],
-  [/^connections$/, "pages/connections"],
-  [/^wallet$/, "pages/wallet"],
-  [/^keys$/, "pages/keys"],
-];
+/** `{name}` stands for an id, and `{name:a|b}` for one of those words. The first that fits is taken. */
+export const ROUTES = {
+  "campaigns/new": "editor/page",
+  "campaigns/{id}/edit/{step:contacts|rules|forecast}": "editor/page",
+  "campaigns/{id}/{tab:contacts|escalations|runs|log}": "campaign/page",
+  "campaigns/{id}": "campaign/page",
+  campaigns: "pages/campaigns",
+  events: "pages/events",
+  dnc: "pages/dnc",
+  agents: "pages/agents",
+  connections: "pages/connections",
+  wallet: "pages/wallet",
+  keys: "pages/keys",
+};
+
+function patternOf(route) {
+  const group = (_, name, choices = "[\\w-]+") => `(?<${name}>${choices})`;
+  return new RegExp(`^${route.replaceAll(/\{(\w+)(?::(.+?))?\}/g, group)}$`);
+}
 
 export function go(path) {
   location.hash = `#/${path}`;
@@ -26,13 +33,13 @@ export function relabel(path) {
 }
 
 async function build(path, query, signal) {
-  const [pattern, module] = ROUTES.find(([it]) => it.test(path)) ?? [];
-  if (!module) throw new ApiError("There is no such page.", { status: 404 });
+  const route = Object.keys(ROUTES).find((it) => patternOf(it).test(path));
+  if (!route) throw new ApiError("There is no such page.", { status: 404 });
   // What most pages share comes first, so that few files are asked for at once.
   await Promise.all([import("../ui/parts.js"), import("../ui/format.js")]);
   await Promise.all([import("../ui/dialog.js"), import("../ui/table.js")]);
-  const page = await import(`../${module}.js`);
-  return page.default({ ...path.match(pattern).groups, query: new URLSearchParams(query), signal });
+  const page = await import(`../${ROUTES[route]}.js`);
+  return page.default({ ...path.match(patternOf(route)).groups, query: new URLSearchParams(query), signal });
 }
 
 function failure(error) {

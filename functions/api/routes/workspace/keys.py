@@ -65,6 +65,7 @@ class Me(Reply):
     workspace_id: str
     name: str
     role: Role
+    is_root: bool = Field(description="Whether it is the stack's first key, which may create workspaces.")
     default_timezone: str
     rehearsal: bool
     control_url: str | None
@@ -125,6 +126,7 @@ def read_me(request: Request) -> Me:
         workspace_id=caller.workspace_id,
         name=caller.name,
         role=caller.role,
+        is_root=caller.is_root,
         default_timezone=settings.default_timezone,
         rehearsal=settings.rehearsal,
         control_url=settings.control_url,

@@ -12,6 +12,7 @@ from ringback.domain.campaigns.notice import Notice
 from ringback.domain.campaigns.retry_policy import RetryPolicy
 from ringback.domain.campaigns.run import CompletionReason, Run
 from ringback.domain.campaigns.scheduled_event import EVENT_ID_PREFIX, ScheduledEvent, events_partition
+from ringback.domain.campaigns.settings_changes import describe_changes
 from ringback.domain.campaigns.shelves import shelf_place
 from ringback.domain.hours.opening_hours import Hours
 
@@ -224,8 +225,8 @@ class Campaign(Record):
 
     def edit(self, settings: CampaignSettings, by: str, now: float) -> None:
         self.require("edit")
-        self.settings = settings
-        self.note("updated", by, now)
+        changes, self.settings = describe_changes(self.settings, settings), settings
+        self.note("updated", by, now, changes)
 
     def start(self, by: str, now: float) -> None:
         self.require("start")

@@ -1,4 +1,4 @@
-"""Which columns of a campaign's lists give each contact an id and a time of its own."""
+"""Which columns of a campaign's lists give each contact its number, an id and a time of its own."""
 
 from typing import Annotated
 
@@ -15,6 +15,9 @@ MinutesBefore = Annotated[int, Field(ge=-_YEAR_MINUTES, le=_YEAR_MINUTES)]
 
 
 class ContactColumns(Input):
+    phone_column: Heading | None = Field(
+        default=None, description="The column to dial, in a file that has it and whose upload names none."
+    )
     id_column: Heading | None = Field(
         default=None, description="The column, or JSON variable, that is each contact's `external_id`."
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ringback.domain.basics.errors import Invalid
@@ -33,9 +34,16 @@ class Layout:
         return " ".join(cells[column] for column in self.name_parts).strip() or None
 
 
+def _find_header(sample: list[SampleRow], options: ReadOptions) -> Header:
+    if options.phone_column is None and options.contacts.phone_column:
+        with suppress(Invalid):  # This file is laid out in another way than the campaign's others.
+            return find_header(sample, options.contacts.phone_column)
+    return find_header(sample, options.phone_column)
+
+
 def find_layout(table: Table, options: ReadOptions) -> Layout:
     sample = sample_of(table)
-    found = find_header(sample, options.phone_column)
+    found = _find_header(sample, options)
     header = with_placeholders(found.headings)
     names = list(map(snake_case, found.headings))
 

@@ -65,6 +65,11 @@ class Situation:
             return Progress(done_at=self.now)
         holdup, resumes_at = self._holdup()
         is_on = status in (CampaignStatus.SCHEDULED, CampaignStatus.RUNNING)
+        end_at = self.campaign.settings.end_at
+        if resumes_at is not None and end_at is not None and resumes_at >= end_at:
+            ends = local_text(end_at, self.campaign.settings.config.time_window.zone)
+            message = f"No one can be rung before the campaign ends, at {ends}. Pause it and move end_at."
+            return Progress(holdup, message, done_at=end_at)
         return Progress(
             holdup=holdup,
             message=self._words(holdup, resumes_at) if holdup else None,

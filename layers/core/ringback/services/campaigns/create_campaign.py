@@ -10,7 +10,7 @@ from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.campaign_settings import CampaignSettings
 from ringback.domain.campaigns.run import Contents, Run
 from ringback.domain.checks.call_history import CapsInUse
-from ringback.domain.cohorts.cohort import ListCopy
+from ringback.domain.cohorts.cohort import Cohort, CohortStatus, ListCopy, cohorts_partition
 from ringback.domain.connections.connection import Connection
 from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.accept_url import accept_url
@@ -18,6 +18,8 @@ from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
 from ringback.services.cohorts.add_cohort import begin_copy, new_copy, new_list_id
 from ringback.services.listings.keep_listings import save_listed
+
+_COHORTS_LOOKED_AT = 20
 
 
 def create_campaign(rt: Runtime, creator: Creator, settings: CampaignSettings) -> Campaign:
@@ -36,7 +38,12 @@ def open_campaign(rt: Runtime, creator: Creator, settings: CampaignSettings) -> 
 def clone_campaign(
     rt: Runtime, creator: Creator, original: Campaign, *, with_contacts: bool, name: str | None = None
 ) -> Campaign:
-    settings = original.settings.model_copy(update={"name": name or original.settings.name})
+    settings = original.settings.model_copy(update={"name": name or original.settings.name}, deep=True)
+    if settings.end_at is not None and settings.end_at <= rt.now():
+        settings.config.campaign_mode = settings.mode  # It may have followed from the end time.
+        settings.start_at = settings.end_at = None
+    columns = settings.config.contacts
+    columns.phone_column = columns.phone_column or _last_phone_column(rt, original)
     clone = new_campaign(rt, creator, settings)
     clone.log[0].action, clone.log[0].detail = "cloned", original.campaign_id
     if not with_contacts:
@@ -48,6 +55,14 @@ def clone_campaign(
     if save_new(rt, clone, cohort) is clone:
         begin_copy(rt, cohort, original.run.contents.count)
     return rt.store.get(clone.key) or clone
+
+
+def _last_phone_column(rt: Runtime, campaign: Campaign) -> str | None:
+    """The heading that an upload last named. A position would fit any file, rightly or not."""
+    partition = cohorts_partition(campaign.workspace, campaign.campaign_id)
+    cohorts, _ = rt.store.page(Cohort, partition, limit=_COHORTS_LOOKED_AT, descending=True)
+    named = (it.options.phone_column for it in cohorts if it.status is CohortStatus.COMPLETED)
+    return next((it for it in named if it and not it.isdigit()), None)
 
 
 def start_new(rt: Runtime, campaign: Campaign) -> None:
