@@ -3,6 +3,7 @@
 import pytest
 
 from ringback.domain.basics.times import iso
+from ringback_cli.simulator.platforms.base import Platform
 from tests.integration.platforms.hosted import TO, Hosted, at
 from tests.simulation.desk import CALLER, numbers
 
@@ -90,6 +91,18 @@ def test_an_analysis_whose_webhook_is_lost_is_fetched(hosted):
 
     assert hosted.ring({"result": {"do_not_call": True}}, within=60)["status"] == "suppressed"
     assert len(seen) == 3
+
+
+@on_one
+@pytest.mark.slow
+def test_an_account_that_makes_no_analysis_is_not_taken_for_a_broken_agent(desk, name, monkeypatch):
+    monkeypatch.setattr(Platform, "is_analysed", lambda *_: False)
+    hosted = Hosted(desk, name, results_by="polling")
+    campaign = hosted.start("answered", listed=numbers(30), attempts_per_second=0.1)
+
+    campaign.wait_for("completed", within=600)
+
+    assert [outcomes(record) for record in campaign.calls().values()] == [["answered"]] * 30
 
 
 @either_way

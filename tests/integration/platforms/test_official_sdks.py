@@ -122,6 +122,7 @@ def test_vapis_sdk_places_and_fetches_calls(sdk, replies, ours, engine, simulato
         assistant_overrides={
             "variable_values": {"name": "Asha"},
             "metadata": {"attempt_id": "attempt-1"},
+            "voicemail_detection": {"provider": "vapi"},
             "server_messages": ["status-update", "end-of-call-report"],
             "server": {
                 "url": server["url"],

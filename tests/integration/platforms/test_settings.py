@@ -59,6 +59,13 @@ def test_elevenlabs_is_polled_until_its_webhook_has_a_secret(desk):
     assert desk.call("GET", "connections/retell")["results_webhook_url"] is None
 
 
+def test_a_platforms_connection_takes_no_calls_or_texts_in(hosted, desk, name):
+    connection = desk.call("GET", f"connections/{name}")
+
+    for url in (connection["inbound_voice_url"], connection["inbound_sms_url"]):
+        assert desk.world.request("POST", url, b"From=%2B12025550143&Body=STOP", {}).status in (403, 404)
+
+
 def test_a_test_call_rings_the_platforms_agent(hosted, desk):
     hosted.wire.default_script([{"result": {"outcome": "confirmed"}}])
     campaign = desk.draft([TO], hosted.settings)

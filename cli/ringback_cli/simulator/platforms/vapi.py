@@ -61,6 +61,10 @@ class Vapi(Platform):
     def error_reply(self, status: int, code: str, words: str) -> Reply:
         return _error(status, words)
 
+    def reason(self, call: Call) -> str:
+        detects = "voicemailDetection" in part(call.order.fields, "assistantOverrides")
+        return "silence-timed-out" if call.is_machine and not detects else super().reason(call)
+
     def new_id(self, channel: str) -> str:
         return str(uuid4())
 

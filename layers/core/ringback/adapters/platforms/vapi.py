@@ -66,6 +66,8 @@ class Vapi(HostedPlatform):
             "variableValues": variables_of(request),
             "metadata": {"attempt_id": request.attempt_id},
         }
+        if request.detect_machine:  # It is off by default, and a voicemail would count as reached.
+            overrides["voicemailDetection"] = {"provider": "vapi"}
         if not request.is_polled:
             url = request.hook(Hook.STATUS)
             retries = {"type": "exponential", "maxRetries": 3, "baseDelaySeconds": 1}

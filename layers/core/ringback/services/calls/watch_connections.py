@@ -42,5 +42,6 @@ def _stages(attempt: Attempt) -> Iterator[tuple[Stage, bool]]:
         yield "calls", attempt.outcome is Outcome.PROVIDER_ERROR
     if attempt.connected and not attempt.machine and not attempt.hung_up_on_detector:
         yield "words", attempt.was_dead
-        if attempt.awaits_result and not attempt.was_dead:
+        # A platform's analysis can be turned off, and its calls have an outcome all the same.
+        if attempt.awaits_result and not (attempt.was_dead or attempt.on_platform):
             yield "results", not (attempt.has_result or attempt.pressed_key)
