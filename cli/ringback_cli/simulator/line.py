@@ -90,8 +90,8 @@ class Line:
         if call.step.callbacks == "lost":
             return
         document = yield from self._open()
-        if call.direction == "inbound" and call.step.callbacks == "twice":
-            document = yield from self._open()
+        if document and call.direction == "inbound" and call.step.callbacks == "twice":
+            document = (yield from self._fetch(self.dialect.openings(call)[0])) or document
         if not (call.outcome == "hung_up" and self.dialect.listens_first(call)):
             yield from self._run(document)
 
