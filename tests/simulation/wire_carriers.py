@@ -3,6 +3,8 @@
 import json
 from urllib.parse import parse_qsl, unquote, urlsplit
 
+import pytest
+
 from ringback.services.basics.outbound_ports import HttpReply
 from ringback_cli.simulator.server import DIALECTS
 from ringback_cli.simulator.switchboard import Switchboard
@@ -11,6 +13,12 @@ from tests.simulation.desk import CALLER
 
 HOST = "carriers.example"
 ORIGIN = f"https://{HOST}"
+
+
+def on_carriers(*others):
+    """Runs a test on Twilio, and among the slow tests on the other carriers too."""
+    slow = [pytest.param(name, marks=pytest.mark.slow) for name in ("telnyx", "plivo", *others)]
+    return pytest.mark.parametrize("carrier", ["twilio", *slow])
 
 
 class WireCarriers:

@@ -5,10 +5,9 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 from tests.simulation.desk import numbers
+from tests.simulation.wire_carriers import on_carriers
 
 (PERSON,) = numbers(1)
-
-on_each_carrier = pytest.mark.parametrize("carrier", ["twilio", "telnyx", "plivo"])
 
 
 def start(desk, wire, carrier, *steps):
@@ -20,7 +19,7 @@ def start(desk, wire, carrier, *steps):
     return [attempt["outcome"] for attempt in campaign.calls()[PERSON]["attempts"]]
 
 
-@on_each_carrier
+@on_carriers()
 def test_the_bot_is_handed_what_opens_the_contacts_variables(world, desk, wire, carrier):
     assert start(desk, wire, carrier, "answered") == ["answered"]
 
@@ -33,9 +32,10 @@ def test_the_bot_is_handed_what_opens_the_contacts_variables(world, desk, wire, 
     assert (given["team"], config.json["variables"]["amount"]) == ("a&b", "0.50")
 
 
-@on_each_carrier
+@on_carriers()
 def test_neither_a_machine_nor_a_bot_that_is_down_reaches_anyone(desk, wire, carrier):
-    outcomes = start(desk, wire, carrier, "voicemail", {"stream_fails": True}, "answered")
+    down = {"stream_fails": True, "callbacks": "reordered"}
+    outcomes = start(desk, wire, carrier, "voicemail", down, "answered")
 
     assert outcomes == ["voicemail", "internal_error", "answered"]
 

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.simulation.desk import CALLER, ESCALATION, numbers
+from tests.simulation.wire_carriers import on_carriers
 
 PERSON, DESK = numbers(2)
 TRANSFER = {
@@ -13,8 +14,6 @@ TRANSFER = {
 AGENT = {"say": "Hello.", "keys": {"0": "transfer"}, "transfer": TRANSFER}
 HELD, SORRY = "Hello. Please hold while we put you through.", "We will ring you, Person 0."
 ACCEPTS = {"digits": "1"}
-
-on_each_carrier = pytest.mark.parametrize("carrier", ["twilio", "telnyx", "plivo"])
 
 
 @pytest.fixture
@@ -34,7 +33,7 @@ def escalations(world):
     return [post.json for post in world.internet.posts_to(ESCALATION["webhook_url"])]
 
 
-@on_each_carrier
+@on_carriers()
 @pytest.mark.parametrize("callbacks", [None, "twice"])
 def test_whoever_accepts_hears_the_whisper_and_is_joined(world, wire, ring, carrier, callbacks):
     record = ring(carrier, ACCEPTS | {"callbacks": callbacks}, callbacks=callbacks)
@@ -46,7 +45,7 @@ def test_whoever_accepts_hears_the_whisper_and_is_joined(world, wire, ring, carr
     assert (record["status"], record["disposition"], escalations(world)) == ("completed", "transferred", [])
 
 
-@on_each_carrier
+@on_carriers()
 @pytest.mark.parametrize("at_the_desk", ["no_answer", "voicemail", {"digits": "5"}], ids=str)
 def test_a_transfer_that_no_one_accepts_plays_the_message_and_escalates(
     world, wire, ring, carrier, at_the_desk
@@ -60,7 +59,7 @@ def test_a_transfer_that_no_one_accepts_plays_the_message_and_escalates(
 
 
 @pytest.mark.slow
-@on_each_carrier
+@on_carriers()
 @pytest.mark.parametrize("callbacks", ["twice", "transfer_lost", "final_lost", "reordered"])
 @pytest.mark.parametrize("hangs_up", [False, True])
 def test_it_escalates_once_whatever_becomes_of_the_callbacks(world, ring, carrier, callbacks, hangs_up):
@@ -81,7 +80,7 @@ def test_plivos_word_that_they_were_joined_may_come_after_the_hang_up(world, rin
 
 
 @pytest.mark.slow
-@on_each_carrier
+@on_carriers()
 def test_a_long_conversation_outlasts_the_reviews_of_a_silent_call(world, wire, ring, carrier):
     record = ring(carrier, ACCEPTS | {"hold_seconds": 3000})
 

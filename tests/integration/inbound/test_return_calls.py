@@ -7,6 +7,7 @@ import pytest
 
 from ringback.domain.basics.times import DAY, HOUR
 from tests.simulation.desk import CALLER, ESCALATION, numbers
+from tests.simulation.wire_carriers import on_carriers
 
 PERSON, STRANGER, DESK = numbers(3)
 WORDS = "Hello Person 0, 0.50 is due."
@@ -14,8 +15,6 @@ MESSAGE = "This number makes automated calls, and no one can answer it."
 OFFER = f"{MESSAGE} To stop calls to your number, press 9."
 WEBHOOK = "https://desk.example/attempts"
 NO_RETRY = {"retry": {"intervals_minutes": []}}
-
-on_each_carrier = pytest.mark.parametrize("carrier", ["twilio", "telnyx", "plivo"])
 
 
 @pytest.fixture
@@ -60,7 +59,7 @@ def report(world, campaign, name="attempt"):
     )
 
 
-@on_each_carrier
+@on_carriers()
 def test_a_return_call_gets_the_agent_ends_the_ladder_and_costs_nothing(
     world, desk, wire, missed, ring_in, carrier
 ):
@@ -152,7 +151,7 @@ def test_a_return_call_while_the_retry_rings_leaves_no_further_dial(world, wire,
     assert (record["status"], len(dials(wire)), record["escalation"]) == ("completed", 2, None)
 
 
-@on_each_carrier
+@on_carriers()
 def test_a_return_call_to_a_bot_that_is_down_reaches_no_one_and_is_escalated(missed, ring_in, carrier):
     campaign = missed(carrier, agent={"stream_url": "wss://bot.example/ws"})
 
@@ -205,7 +204,7 @@ def test_in_any_doubt_they_hear_what_a_stranger_does_and_nothing_changes(world, 
     assert (campaign.get()["stats"]["return_calls"], campaign.get("/results")["delivered"]) == (0, 0)
 
 
-@on_each_carrier
+@on_carriers()
 def test_a_stranger_can_opt_out_and_a_withheld_number_is_not_offered_it(desk, missed, ring_in, carrier):
     missed(carrier)
 
@@ -216,7 +215,7 @@ def test_a_stranger_can_opt_out_and_a_withheld_number_is_not_offered_it(desk, mi
     assert [it["phone_number"] for it in desk.call("GET", "dnc")["items"]] == [STRANGER]
 
 
-@on_each_carrier
+@on_carriers()
 def test_other_callers_get_the_connections_own_words_and_are_forwarded(wire, ring_in, carrier):
     wire.connect(carrier, inbound={"say": "The <clinic> {name}.", "forward_to": DESK})
     wire.script({DESK: "answered"})

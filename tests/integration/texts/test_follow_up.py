@@ -8,6 +8,7 @@ from ringback.services.basics.store import decode
 from ringback.services.people.find_people import find_by_number
 from ringback_cli.restoring.records import _without_waiting_text
 from tests.simulation.desk import CALLER, numbers
+from tests.simulation.wire_carriers import on_carriers
 
 (PERSON,) = numbers(1)
 # The world begins at 10:00 UTC, so the first dial is in time and its end is not.
@@ -36,7 +37,7 @@ def state(campaign):
     return text and (text["status"], text["reason"])
 
 
-@pytest.mark.parametrize("carrier", ["twilio", "telnyx", "plivo", "http"])
+@on_carriers("http")
 @pytest.mark.parametrize(("after", "channels"), [(1, "call text call"), ("last", "call call text")])
 def test_one_text_follows_the_attempt_that_is_named(world, wire, start, carrier, after, channels):
     campaign = start(carrier, after, retry={"intervals_minutes": [1]})
@@ -64,6 +65,7 @@ def test_it_waits_for_the_hours_even_after_the_run_has_completed(world, wire, st
 
 
 @pytest.mark.parametrize("reason", ["reached", "cancelled", "do_not_call", "manual_stop", "end_time_reached"])
+@pytest.mark.slow
 def test_a_text_that_waits_is_dropped_when_it_is_no_longer_wanted(world, desk, wire, start, reason):
     ends = {"end_at": iso(world.now + 600)} if reason == "end_time_reached" else None
     campaign = start(settings=ends, return_calls=True, **CLOSING)
@@ -99,6 +101,7 @@ def test_a_restored_copy_does_not_send_a_text_that_may_have_gone_since(world, st
     assert (decode(restored).text.status, restored.deadline) == ("skipped", None)
 
 
+@pytest.mark.slow
 def test_a_pause_holds_it_until_the_resume(world, wire, start):
     campaign = start(**CLOSING)
     campaign.do("pause")

@@ -8,6 +8,7 @@ from standardwebhooks import Webhook
 from ringback.domain.notices.reply_notice import ReplyNotice
 from ringback.domain.texts.replies import disposition_of
 from tests.simulation.desk import CALLER, ESCALATION, numbers
+from tests.simulation.wire_carriers import on_carriers
 
 PERSON, STRANGER = numbers(2)
 INBOX = "https://desk.example/texts"
@@ -29,7 +30,7 @@ def missed(world, desk, wire):
     return missed
 
 
-@pytest.mark.parametrize("carrier", ["twilio", "telnyx", "plivo", "http"])
+@on_carriers("http")
 def test_a_reply_gives_a_disposition_ends_the_ladder_and_is_passed_on_once(world, wire, missed, carrier):
     campaign = missed(carrier)
 

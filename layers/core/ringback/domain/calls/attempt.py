@@ -75,6 +75,7 @@ class Attempt(Part):
     owes_words: bool = False  # The carrier must ask for them, and no one is reached unless it does.
     listens_first: bool = False  # Nothing is said until the machine detector has decided.
     asks_for_key: bool = False
+    streams: bool = False
     withholds_message: bool = False
     message_reaches: bool = False  # A voicemail message that is left counts as reaching them.
     on_platform: bool = False  # Only the platform's last word says whether its agent was heard.
@@ -258,12 +259,12 @@ class Attempt(Part):
             return self.ended_at
         if self.awaits_result and not self.has_result:
             return self.ended_at + RESULT_WAIT_SECONDS
-        if self.awaits_verdict and self.machine is None and not (self.reported_outcome or self.pressed_key):
-            return self.ended_at + VERDICT_WAIT_SECONDS
-        is_unaccepted = (
-            self.is_transfer and self.disposition != TRANSFERRED
-        )  # Word of that may be on its way.
-        return self.ended_at + VERDICT_WAIT_SECONDS * is_unaccepted
+        may_trail_the_end = (
+            self.awaits_verdict and self.machine is None and not (self.reported_outcome or self.pressed_key),
+            self.is_transfer and self.disposition != TRANSFERRED,
+            self.streams and self.words_served and self.stream_opened is None,
+        )
+        return self.ended_at + VERDICT_WAIT_SECONDS * any(may_trail_the_end)
 
     def judge(self, short_duration_seconds: int | None, *, needs_input: bool = False) -> Outcome:
         """The carrier says whether it connected; the agent, then the detector, say to whom."""

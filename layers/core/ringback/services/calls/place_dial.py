@@ -112,6 +112,7 @@ class Dial:
             epoch=self.campaign.epoch,
             owes_words=owes_words,
             listens_first=owes_words and detects and traits.listens_first,
+            streams=is_call and bool(agent.stream_url),
             asks_for_key=is_call and bool(agent.keys),
             withholds_message=not leaves_message(contact, self.campaign),
             message_reaches=config.voicemail.counts_as_reached,

@@ -106,6 +106,7 @@ class _Call:
             awaits_result=agent.settings.reports_results,
             allows_callback=False,
             owes_words=True,
+            streams=bool(agent.settings.stream_url),
             words_served=True,
             call_id=self.report.call_id,
             status=CallStatus.IN_PROGRESS,
