@@ -27,5 +27,6 @@ def _hidden(value: Any, field: str, own: str) -> Any:
     if isinstance(value, list):
         return [_hidden(it, field, own) for it in value]
     if isinstance(value, str) and _MAY_HOLD_A_URL.fullmatch(field) and field != "control_url":
-        return _URL.sub(lambda url: url[0] if url[0].startswith(own) else url[1], value)
+        is_own_link = field.endswith("url") and value.startswith(own)  # One in an error may hold a token.
+        return value if is_own_link else _URL.sub(r"\1", value)
     return value

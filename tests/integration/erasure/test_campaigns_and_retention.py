@@ -90,6 +90,20 @@ def test_retention_takes_what_ended_long_enough_ago_and_nothing_else():
 
 
 @pytest.mark.slow
+def test_retention_comes_to_the_events_of_a_deleted_agent():
+    desk = Desk(world := World(retention_days=1))
+    event = EVENT | {"telnyx_end_user_target": ADA, "scheduled_at_fixed_datetime": iso(world.now + 5)}
+    assert world.api("POST", EVENTS.format(assistant_id="reminder"), json=event).status == 201
+    world.run(600)
+    desk.call("DELETE", "agents/reminder")
+    assert remains(world, ADA)
+
+    world.run(DAY + 7 * HOUR)
+
+    assert remains(world, ADA) == set()
+
+
+@pytest.mark.slow
 def test_retention_takes_what_the_last_release_stored():
     world = restore(json.loads((FOLDER / "format-1.json").read_text()), retention_days=1)
     people = [*numbers(7), *numbers(2, 60), *numbers(1, 80), *numbers(2, 90)]

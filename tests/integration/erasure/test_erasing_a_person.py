@@ -8,11 +8,13 @@ import pytest
 from ringback.domain.basics.times import iso
 from ringback.domain.campaigns.campaign import Campaign, PauseReason
 from ringback.domain.messages import Queue
+from ringback.services.basics.store import decode
+from ringback.services.follow_changes import follow_changes
 from tests.integration.api.samples import EVENT, EVENTS
 from tests.integration.erasure.erasing import ADA, BEN, CAL, LIST, NAME, erase, finish, recounted, totals
 from tests.integration.people.asking import add, correct, escalations, everyone, find, open_campaign
 from tests.simulation.carrier import Step
-from tests.simulation.desk import ESCALATION, Desk, numbers
+from tests.simulation.desk import CALLER, ESCALATION, Desk, numbers
 from tests.simulation.remains import remains
 from tests.simulation.world import World
 from tests.stored_formats.snapshot import FOLDER, restore
@@ -134,6 +136,36 @@ def test_an_escalation_that_waits_for_a_digest_is_never_sent(desk, world):
     assert [(ADA in it.text, BEN in it.text) for it in world.mail.sent] == [(False, True)]
     assert totals(campaign) == recounted(campaign)
     assert escalations(world) == []
+
+
+def test_a_change_that_comes_off_the_stream_afterwards_leaves_no_mark(desk, world):
+    changes = []
+    world.table.observers.append(lambda old, new: old and new and changes.append((old, new)))
+    campaign = finished(desk)
+    before, contact_id = totals(campaign), campaign.calls()[ADA]["contact_id"]
+    late = [(decode(old), decode(new)) for old, new in changes if new.key.sort == f"contact#{contact_id}"]
+    erase(desk, phone_number=ADA)
+
+    follow_changes(world.rt, late)
+    world.run(200)
+
+    assert len(late) > 3
+    assert (remains(world, ADA, NAME, contact_id[1:10]), totals(campaign)) == (set(), before)
+
+
+def test_their_texts_go_even_while_a_webhook_is_being_tried_again(desk, world):
+    connection = desk.call(
+        "PATCH", "connections/main", json={"inbound": {"webhook_url": "https://crm.example/t"}}
+    )
+    world.internet.serve("crm.example", lambda _: 503)
+    desk.start(LIST).wait_for("completed", within=200)
+    world.carrier.call_back(connection["inbound_sms_url"], {"From": ADA, "To": CALLER, "Body": "I am unwell"})
+    world.run(30)
+    assert remains(world, numbers(1, 99)[0], "unwell") == {"contact", "reply_notice"}
+
+    erase(desk, phone_number=ADA)
+
+    assert remains(world, ADA, "unwell") == set()
 
 
 def test_scheduled_events_and_test_calls_go_whole(desk, world):

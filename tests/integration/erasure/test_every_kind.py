@@ -27,6 +27,7 @@ DECISIONS = {
         "caps_in_use",
         "connection",
         "expiry_notice",
+        "former_agent",
         "headcount",
         "listed",
         "meter",

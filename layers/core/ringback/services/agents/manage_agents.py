@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from ringback.domain.agents.agent import Agent, AgentSettings
+from ringback.domain.agents.former_agent import FormerAgent
 from ringback.domain.basics.errors import NotFound, WrongState
 from ringback.domain.basics.inputs import parse
 from ringback.services.agents.check_unused import check_unused
@@ -60,6 +61,7 @@ def edit_agent(rt: Runtime, agent: Agent, changes: Mapping[str, object]) -> Agen
 def delete_agent(rt: Runtime, agent: Agent) -> None:
     workspace, agent_id = agent.workspace, agent.agent_id
     check_unused(rt, workspace, f"agent {agent_id}", lambda it: it.agent_id == agent_id, [agent_id])
+    rt.store.insert(FormerAgent(workspace=workspace, agent_id=agent_id))
     # The versions go first, or a new agent with this id could inherit them.
     rt.store.erase(Agent.key_for(workspace, agent_id, version) for version in range(1, agent.version + 1))
     rt.store.delete(agent)

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from ringback.domain.access.keys import WORKSPACES, Workspace
 from ringback.domain.agents.agent import Agent
+from ringback.domain.agents.former_agent import FormerAgent
 from ringback.domain.basics.records import Record
 from ringback.domain.basics.refs import SHARDS, RunRef, workspace_key
 from ringback.domain.basics.times import DAY
@@ -62,8 +63,9 @@ def all_workspaces(rt: Runtime) -> list[str]:
 
 def campaign_partitions(rt: Runtime, workspace: str) -> list[str]:
     first = Agent.key_for(workspace, "")
-    agents = rt.store.each(Agent, first.partition, first.sort)
-    events = (events_partition(workspace, event_id_prefix(agent.agent_id)) for agent in agents)
+    agent_ids = {it.agent_id for it in rt.store.each(Agent, first.partition, first.sort)}
+    agent_ids |= {it.agent_id for it in rt.store.each(FormerAgent, FormerAgent.partition(workspace))}
+    events = (events_partition(workspace, event_id_prefix(it)) for it in sorted(agent_ids))
     return [Campaign.key_for(workspace, "").partition, *events]
 
 
