@@ -18,6 +18,7 @@ from ringback.services.basics.outbound_ports import CarrierUnavailable
 from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.record_facts import record_report
 from ringback.services.calls.review_refusal import refused_dial, review_refusal
+from ringback.services.contacts.past_ladders import with_recent_ladders
 from ringback.services.people.find_people import find_by_number
 
 # A carrier's records lag, so one empty answer proves nothing.
@@ -123,7 +124,8 @@ def _ids_of_other_calls(rt: Runtime, contact: Contact, attempt: Attempt) -> set[
         if (dialled_batch.batch_id, contact_id) != own
     ]
     namesakes = find_by_number(rt, workspace, contact.listed_number, ever=True)
-    call_ids += [it.call_id for _, other in namesakes for it in other.attempts if it.token != attempt.token]
+    ladders = with_recent_ladders(rt, [other for _, other in namesakes])
+    call_ids += [it.call_id for ladder in ladders for it in ladder.attempts if it.token != attempt.token]
     return set(filter(None, call_ids))
 
 

@@ -9,6 +9,7 @@ from ringback.domain.contacts.contact_parts import TextStatus
 from ringback.domain.messages import SettleHold
 from ringback.domain.pacing.dial_plan import TOLERANCE, Slot
 from ringback.services.basics.runtime import Runtime
+from ringback.services.contacts.past_ladders import with_recent_ladders
 
 
 def hold_funds(rt: Runtime, wallet: Wallet, run: RunRef, hold_id: str, slots: list[Slot]) -> list[Slot]:
@@ -28,7 +29,7 @@ def settle_hold(rt: Runtime, message: SettleHold) -> None:
     if hold is None:
         return
     keys = [Contact.key_for(ContactRef(hold.run, contact_id)) for contact_id in hold.contact_ids]
-    contacts = rt.store.get_many(keys).all(Contact)
+    contacts = with_recent_ladders(rt, rt.store.get_many(keys).all(Contact))
     texts = [it.text for it in contacts if it.text and it.text.claim == hold.hold_id]
     attempts = {
         contact.contact_id: attempt

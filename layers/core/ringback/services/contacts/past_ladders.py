@@ -1,11 +1,14 @@
 """A contact that is rung again leaves each finished ladder in a record of its own, so that it stays small."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ringback.domain.contacts.contact import Contact, past_ladder_ref
 from ringback.services.basics.aws_ports import MAX_BATCH_KEYS
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import batches
+
+# Each takes a dial of its own, so no more can end in the minutes that an attempt's business stays open.
+_RECENT_LADDERS = 10
 
 
 def with_past_ladders(rt: Runtime, contact: Contact, most: int | None = None) -> Iterator[Contact]:
@@ -14,6 +17,16 @@ def with_past_ladders(rt: Runtime, contact: Contact, most: int | None = None) ->
     for ladders in batches(range(contact.ladder)[::-1][:most], MAX_BATCH_KEYS):
         keys = [Contact.key_for(past_ladder_ref(contact.ref, ladder)) for ladder in ladders]
         yield from filter(None, map(rt.store.get_many(keys).get, keys))
+
+
+def with_recent_ladders(rt: Runtime, contacts: Sequence[Contact]) -> list[Contact]:
+    """For whoever looks for recent attempts: a contact may have been rung again since it made them."""
+    keys = [
+        Contact.key_for(past_ladder_ref(contact.ref, ladder))
+        for contact in contacts
+        for ladder in range(contact.ladder)[-_RECENT_LADDERS:]
+    ]
+    return [*contacts, *rt.store.get_many(keys).all(Contact)]
 
 
 def ladder_with(rt: Runtime, contact: Contact, attempt_number: int) -> Contact | None:
