@@ -68,15 +68,6 @@ MUTANTS = [
         breaks={2},
         story="agents",
     ),
-    Mutant(
-        "refused credentials use an attempt",
-        place_dial(
-            "if refusal.fault.pauses:",
-            "if refusal.fault is Fault.BAD_CREDENTIALS:\n            return\n        if refusal.fault.pauses:",
-        ),
-        breaks={2},
-        story="outages",
-    ),
     # Promise 3
     Mutant(
         "an early retry",
@@ -266,6 +257,16 @@ MUTANTS = [
         story="long_lists",
     ),
     # Promise 8
+    Mutant(
+        "refused credentials do not pause a campaign",
+        Edit(
+            "domain/calls/telephony.py",
+            "(Fault.BAD_CREDENTIALS, Fault.NO_FUNDS, Fault.MISCONFIGURED)",
+            "(Fault.MISCONFIGURED,)",
+        ),
+        breaks={8},
+        story="outages",
+    ),
     Mutant(
         "someone is reached who heard nothing",
         attempt("return self.markup_failed or not self.words_served", "return self.markup_failed"),

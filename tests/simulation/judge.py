@@ -15,6 +15,7 @@ from tests.simulation.judging.records import (
     figures_equal_a_recount,
     no_one_is_lost,
     reached_means_heard,
+    the_account_uses_up_no_one,
 )
 from tests.simulation.judging.rules import no_dial_against_the_rules
 from tests.simulation.story import CALLERS, PRICE
@@ -24,6 +25,7 @@ __all__ = ["END_STATES", "BrokenPromise", "busiest_ten_seconds", "judge", "most_
 _CHECKS = (
     no_attempt_is_dialled_twice,
     reached_means_heard,
+    the_account_uses_up_no_one,
     ladders_are_kept,
     no_dial_against_the_rules,
     pace_holds,

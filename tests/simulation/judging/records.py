@@ -1,5 +1,6 @@
 """Promises 2, 7 and 8: what the API shows at rest, against what the carrier saw."""
 
+import math
 from collections import Counter
 from itertools import groupby
 
@@ -21,6 +22,14 @@ def reached_means_heard(case):
             call = case.used.get(attempt_id)
             was_heard = call and (words in call.said or not is_spoken_by_ringback(call))
             require(8, was_heard, f"{attempt_id} never heard {words!r}")
+
+
+def the_account_uses_up_no_one(case):
+    """A refusal's attempt is given back, unless its reply is lost or its batch's dialer dies."""
+    struck, rate = case.story.world.weather.struck, max(it.rate for it in case.plot.terms.possible(0))
+    in_doubt = struck["dialer", "carrier_timeout"] + struck["dialer", "crash"] * math.ceil(rate)
+    charged = sum(call.outcome in ("bad_credentials", "no_funds") for call in case.used.values())
+    require(8, charged <= in_doubt, f"{charged} attempts were used up by the account's fault")
 
 
 def no_one_is_lost(case):
