@@ -49,6 +49,7 @@ def test_polling_sets_no_webhook_and_decides_soon_after_the_end(desk, name):
 
 
 @either_way
+@pytest.mark.slow
 def test_an_opt_out_field_suppresses_the_number(desk, name, results_by):
     record = Hosted(desk, name, results_by=results_by).ring({"result": {"do_not_call": "Yes"}})
 
@@ -76,6 +77,7 @@ def test_no_one_is_reached_whom_the_agent_did_not_speak_to(hosted, step, outcome
     [{"lost_reply": True, "callbacks": "lost"}, {"callbacks": "lost"}, {"callbacks": "twice"}],
     ids=["lost reply", "silent", "repeated and reordered"],
 )
+@pytest.mark.slow
 def test_a_call_is_dialled_once_and_its_result_kept_whatever_is_lost(hosted, trouble):
     record = hosted.ring(trouble | {"duration": 40, "result": {"outcome": "confirmed"}})
 
@@ -106,6 +108,7 @@ def test_an_account_that_makes_no_analysis_is_not_taken_for_a_broken_agent(desk,
 
 
 @either_way
+@pytest.mark.slow
 def test_a_full_account_costs_no_attempt(desk, name, results_by):
     hosted = Hosted(desk, name, results_by=results_by)
 
@@ -124,6 +127,7 @@ def test_a_lost_dial_is_not_taken_for_the_one_that_was_given_back_before_it(host
 
 
 @either_way
+@pytest.mark.slow
 def test_an_empty_account_pauses_and_gives_the_attempt_back(desk, name, results_by):
     campaign = Hosted(desk, name, results_by=results_by).start("no_funds", "answered", **ONCE)
 
@@ -145,6 +149,7 @@ def test_an_account_that_may_ring_no_one_does_not_use_up_the_list(hosted):
 
 
 @pytest.mark.parametrize("name", ["vapi", "elevenlabs"])
+@pytest.mark.slow
 def test_number_ids_are_not_fetched_for_each_dial(hosted):
     campaign = hosted.start("busy", listed=numbers(30), **ONCE)
 
@@ -155,6 +160,7 @@ def test_number_ids_are_not_fetched_for_each_dial(hosted):
     assert campaign.get()["status"] == "running"
 
 
+@pytest.mark.slow
 def test_a_number_that_the_platform_lacks_fails_the_check_and_pauses(hosted, desk, name):
     assert desk.post(f"connections/{name}/check")["ok"]
     desk.call("PATCH", f"connections/{name}", json={"phone_numbers": ["+12025550177"]})
@@ -165,6 +171,7 @@ def test_a_number_that_the_platform_lacks_fails_the_check_and_pauses(hosted, des
     assert not any(hosted.placed())
 
 
+@pytest.mark.slow
 def test_a_wrong_key_fails_the_check_and_pauses(hosted, desk, name):
     desk.call("PATCH", f"connections/{name}", json={"credentials": {"api_key": "another"}})
 
@@ -174,6 +181,7 @@ def test_a_wrong_key_fails_the_check_and_pauses(hosted, desk, name):
 
 
 @pytest.mark.parametrize("duration", [20, 600])
+@pytest.mark.slow
 def test_a_recordings_link_needs_no_key_after_the_platforms_own_has_expired(hosted, name, duration):
     link = hosted.ring({"duration": duration, "result": {"outcome": "ok"}})["attempts"][0]["recording_url"]
     hosted.world.run(700)

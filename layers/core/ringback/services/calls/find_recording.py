@@ -16,6 +16,9 @@ def find_recording(rt: Runtime, call: Call, most_bytes: int) -> str | bytes | No
     attempt = call.attempt
     if not (attempt.on_platform and attempt.call_id and attempt.recording_url):
         return attempt.recording_url
+    path = recording_copy_path(attempt)
+    if rt.files.exists(path):
+        return rt.files.download_url(path, "recording.mp3")
     platform = platform_of(rt, rt.recent(Connection.key_for(call.campaign.workspace, attempt.connection_id)))
     try:
         found = platform.find_recording(attempt.call_id) if platform else None
@@ -23,6 +26,5 @@ def find_recording(rt: Runtime, call: Call, most_bytes: int) -> str | bytes | No
         raise Unavailable(f"the recording could not be fetched: {error}") from error
     if not isinstance(found, bytes) or len(found) <= most_bytes:
         return found
-    path = recording_copy_path(attempt)
     rt.files.put(path, BytesIO(found))
     return rt.files.download_url(path, "recording.mp3")
