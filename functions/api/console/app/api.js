@@ -1,24 +1,19 @@
 // The public API, and the key that opens it.
 
-const KEY_NAME = "ringback.key";
+import { forgetKey } from "./kept-key.js";
+
 const BUSY_STATUSES = [429, 503];
 const READ_TRIES = 3;
 
-/** `me` is the reply of `GET /api/v1/me`. The key lasts as long as the tab. */
+/** `me` is the reply of `GET /api/v1/me`. */
 export const session = {
   me: null,
-  get key() {
-    return sessionStorage.getItem(KEY_NAME);
-  },
-  set key(key) {
-    if (key) sessionStorage.setItem(KEY_NAME, key);
-    else sessionStorage.removeItem(KEY_NAME);
-  },
+  key: null,
   get canWrite() {
     return this.me.role === "admin";
   },
   signOut() {
-    this.key = null;
+    forgetKey();
     location.reload();
   },
 };
@@ -90,11 +85,11 @@ export const api = {
   patch: (path, body) => json("PATCH", path, { body }),
   delete: (path) => send("DELETE", path),
 
-  async all(path) {
+  async all(path, query) {
     const items = [];
     let cursor = null;
     do {
-      const page = await api.get(path, { limit: 1000, cursor });
+      const page = await api.get(path, { ...query, limit: 1000, cursor });
       items.push(...page.items);
       cursor = page.next_cursor;
     } while (cursor);

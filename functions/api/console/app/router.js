@@ -5,9 +5,14 @@ import { fill, h } from "./dom.js";
 
 /** `{name}` stands for an id, and `{name:a|b}` for one of those words. The first that fits is taken. */
 export const ROUTES = {
+  "": "desk/home",
+  escalations: "desk/escalations",
+  "escalations/{state:resolved}": "desk/escalations",
+  people: "desk/people",
   "campaigns/new": "editor/page",
   "campaigns/{id}/edit/{step:contacts|rules|forecast}": "editor/page",
-  "campaigns/{id}/{tab:contacts|escalations|runs|log}": "campaign/page",
+  "campaigns/{id}/contacts/{contact}": "person/page",
+  "campaigns/{id}/{tab:results|contacts|escalations|runs|log}": "campaign/page",
   "campaigns/{id}": "campaign/page",
   campaigns: "pages/campaigns",
   events: "pages/events",
@@ -16,6 +21,7 @@ export const ROUTES = {
   connections: "pages/connections",
   wallet: "pages/wallet",
   keys: "pages/keys",
+  workspaces: "pages/workspaces",
 };
 
 function patternOf(route) {
@@ -34,7 +40,7 @@ export function relabel(path) {
 
 async function build(path, query, signal) {
   const route = Object.keys(ROUTES).find((it) => patternOf(it).test(path));
-  if (!route) throw new ApiError("There is no such page.", { status: 404 });
+  if (route === undefined) throw new ApiError("There is no such page.", { status: 404 });
   // What most pages share comes first, so that few files are asked for at once.
   await Promise.all([import("../ui/parts.js"), import("../ui/format.js")]);
   await Promise.all([import("../ui/dialog.js"), import("../ui/table.js")]);
@@ -53,7 +59,7 @@ function failure(error) {
       error instanceof ApiError ? error.message : "The console may have been updated, or the network failed.",
     ),
     isMissing
-      ? h("a.button", { href: "#/campaigns" }, "Go to campaigns")
+      ? h("a.button", { href: "#/" }, "Go to Today")
       : h("button.button", { type: "button", onclick: () => location.reload() }, "Reload"),
   );
 }
@@ -69,7 +75,7 @@ export function startRouter(main, onSection) {
     visit?.abort();
     visit = new AbortController();
     const { signal } = visit;
-    const [, path, query] = (location.hash.slice(2) || "campaigns").match(/^([^?]*)\??(.*)$/);
+    const [, path, query] = location.hash.slice(2).match(/^([^?]*)\??(.*)$/);
     // From one tab to the next, the heading stays in view and the focus stays on the tabs.
     const isTab = document.activeElement?.matches(".tabs a");
     document.querySelector("dialog")?.close();

@@ -1,31 +1,38 @@
 // What surrounds every page: the navigation, who is signed in, and the mark of a rehearsal.
 
 import { icon } from "../ui/icons.js";
+import { ROLE } from "../ui/words.js";
 import { session } from "./api.js";
 import { fill, h } from "./dom.js";
 import { startRouter } from "./router.js";
 
-const SECTIONS = {
+const sections = ({ is_root }) => ({
+  "Front desk": [
+    ["", "Today"],
+    ["escalations", "Escalations"],
+    ["people", "Find a person"],
+  ],
   Calling: [
     ["campaigns", "Campaigns"],
-    ["events", "Scheduled events"],
+    ["events", "Scheduled calls"],
     ["dnc", "Do-not-call list"],
   ],
-  Workspace: [
+  Setup: [
     ["agents", "Agents"],
     ["connections", "Connections"],
     ["wallet", "Wallet"],
     ["keys", "Keys"],
+    ...(is_root ? [["workspaces", "Workspaces"]] : []),
   ],
-};
+});
 
 function navigation() {
   return h(
     "nav",
     { "aria-label": "Main" },
-    Object.entries(SECTIONS).map(([heading, links]) => [
+    Object.entries(sections(session.me)).map(([heading, links]) => [
       h("p.eyebrow", heading),
-      links.map(([name, label]) => h("a", { href: `#/${name}` }, icon(name), label)),
+      links.map(([path, label]) => h("a", { href: `#/${path}` }, icon(path || "home"), label)),
     ]),
     h("a", { href: "/docs", target: "_blank" }, icon("reference"), "API reference"),
   );
@@ -35,7 +42,7 @@ function account({ org_id, workspace_id, name, role }) {
   return h(
     "div.account",
     h("strong", `${org_id} / ${workspace_id}`),
-    h("span.muted", `${name} · ${role === "admin" ? "Admin" : "Read only"}`),
+    h("span.muted", `${name} · ${ROLE[role]}`),
     h("button.link", { type: "button", onclick: () => session.signOut() }, "Sign out"),
   );
 }

@@ -1,15 +1,18 @@
-import { field, form, submitButton } from "../ui/form.js";
-import { ApiError, send, session } from "./api.js";
+import { checkbox, field, form, submitButton } from "../ui/form.js";
+import { ApiError, send } from "./api.js";
 import { fill, h } from "./dom.js";
+import { WORKING_DAY_HOURS, keepKey } from "./kept-key.js";
 
-async function signIn({ key }) {
+const TRUSTED_DAYS = 30;
+
+async function signIn({ key, isTrusted }) {
   if (!/^[!-~]+$/.test(key)) throw ApiError.inField("key", "A key has only plain letters, digits and signs.");
   try {
     await send("GET", "me", { key });
   } catch (error) {
     throw error.status === 401 ? ApiError.inField("key", error.message) : error;
   }
-  session.key = key;
+  keepKey(key, isTrusted ? TRUSTED_DAYS * 24 : WORKING_DAY_HOURS);
   location.reload();
 }
 
@@ -26,17 +29,23 @@ export function showSignIn(problem) {
         problem && h("p.notice.bad", { role: "alert" }, problem.message),
         form(
           signIn,
-          field("key", "API key", {
+          field("key", "Your key", {
             type: "password",
             required: true,
-            hint: "It is kept until you close this tab.",
+            hint: `This browser keeps it for ${WORKING_DAY_HOURS} hours, or until you sign out.`,
           }),
+          checkbox(
+            "isTrusted",
+            `Keep it for ${TRUSTED_DAYS} days`,
+            false,
+            "Not on a computer that others use.",
+          ),
           submitButton("Sign in"),
         ),
       ),
       h(
         "p.muted.small",
-        "No key yet? ",
+        "No key yet? Ask whoever looks after Ringback. If that is you, ",
         h("code", "ringback login --stack NAME"),
         " finds your stack’s first.",
       ),

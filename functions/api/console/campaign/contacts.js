@@ -1,93 +1,78 @@
 import { api } from "../app/api.js";
-import { now, poll } from "../app/clock.js";
+import { poll } from "../app/clock.js";
 import { h } from "../app/dom.js";
-import { field, form, submitButton } from "../ui/form.js";
-import { dateTime, fromNow, words } from "../ui/format.js";
-import { button, emptyState, twoLines, stateBadge } from "../ui/parts.js";
-import { CONTACT_STATUS } from "../ui/words.js";
+import { relabel } from "../app/router.js";
+import { inCampaign, nameLink, particularsOf } from "../person/links.js";
+import { nextCall, reasonOf, standing } from "../person/standing.js";
+import { field, form, submitButton, valuesOf } from "../ui/form.js";
+import { dateTime } from "../ui/format.js";
+import { emptyState, twoLines } from "../ui/parts.js";
 import { pagedList } from "../ui/table.js";
-import { showTimeline } from "./timeline.js";
+import { CONTACT_STATUS, OUTCOME, say } from "../ui/words.js";
+import { answersOf } from "./progress.js";
 
-const STATUSES = [
-  "pending",
-  "dialling",
-  "in_progress",
-  "retry_scheduled",
-  "callback_scheduled",
-  "completed",
-  "failed",
-  "suppressed",
-  "manual_stopped",
-  "expired",
+const CALLBACKS = [
+  ["true", "Asked for"],
+  ["false", "None"],
 ];
 
-function nextDial({ next_attempt_at: at }) {
-  if (!at) return "–";
-  return Date.parse(at) - now() < 1000 ? "In line" : `Dial ${fromNow(at)}`;
-}
-
-function filterForm({ run_number }, run, apply) {
+function filterForm({ run_number, stats }, query, apply) {
   const onchange = ({ target }) => target.form.requestSubmit();
-  const runs = Array.from({ length: run_number }, (_, index) => [`${index + 1}`, `Run ${index + 1}`]);
+  const menu = (name, label, choices, any = "Any") =>
+    field(name, label, { choices: [["", any], ...choices], value: query.get(name), onchange });
+  const runs = Array.from({ length: run_number - 1 }, (_, index) => [`${index + 1}`, `Run ${index + 1}`]);
+  const answers = answersOf(stats)
+    .filter((it) => it.filter)
+    .map((it) => [it.filter.disposition, it.label]);
   return form(
     apply,
     h(
       "div.filters",
-      field("status", "Status", {
-        choices: [["", "Any"], ...STATUSES.map((it) => [it, words(it)])],
-        onchange,
-      }),
-      field("callback", "Callback", {
-        choices: [
-          ["", "Any"],
-          ["true", "Asked for"],
-          ["false", "None"],
-        ],
-        onchange,
-      }),
-      run_number > 1 && field("run", "Run", { choices: runs, value: run ?? `${run_number}`, onchange }),
-      field("date", "Dialled on", { type: "date" }),
-      field("phone", "Phone number", { type: "search" }),
+      field("q", "Name or number", { type: "search", value: query.get("q"), maxlength: 100 }),
+      menu("status", "Status", Object.entries(CONTACT_STATUS)),
+      answers.length > 0 && menu("disposition", "Answer", answers),
+      menu("callback", "Callback", CALLBACKS),
+      runs.length > 0 && menu("run", "Run", runs, "The latest"),
+      field("date", "Rung on", { type: "date", value: query.get("date") }),
       submitButton("Filter", "plain"),
     ),
   );
 }
 
-export default async function contactsTab({ campaign, query, signal }) {
-  const zone = campaign.config.time_window.timezone;
-  let filters = { run: query.get("run") };
+export default async function contactsTab({ campaign: first, query, signal }) {
+  const path = `campaigns/${first.campaign_id}`;
+  const filterControls = filterForm(first, query, apply);
+  let [campaign, filters] = [first, valuesOf(filterControls)];
 
-  const who = (it) =>
-    twoLines(
-      button(it.name || it.phone_number, () => showTimeline(it, zone), { kind: "link" }),
-      it.name && it.phone_number,
-    );
-  const lastDial = ({ attempts }) => {
+  function lastCall({ attempts }) {
     const last = attempts.at(-1);
-    return last ? twoLines(words(last.outcome ?? "in_progress"), dateTime(last.attempted_at, zone)) : "–";
-  };
-  const next = (it) => twoLines(nextDial(it), it.reason && words(it.reason));
+    if (!last) return "–";
+    return twoLines(
+      last.outcome ? say(OUTCOME, last.outcome) : "Under way",
+      dateTime(last.attempted_at, campaign.config.time_window.timezone),
+    );
+  }
   const list = pagedList({
-    load: (cursor) => api.get(`campaigns/${campaign.campaign_id}/calls`, { ...filters, cursor, limit: 50 }),
+    load: (cursor) => api.get(`${path}/calls`, { ...filters, cursor, limit: 50 }),
     columns: [
-      ["Contact", who],
-      ["Status", (it) => stateBadge(CONTACT_STATUS, it.status)],
-      ["Last dial", lastDial],
-      ["Next, and why", next],
-      ["Dials", (it) => it.attempts.length, "number"],
+      ["Person", (it) => twoLines(nameLink(inCampaign(campaign, it, filters.run)), particularsOf(it))],
+      ["Status", (it) => twoLines(standing(it), nextCall(it, campaign) ?? reasonOf(it))],
+      ["Last call", lastCall],
+      ["Calls", (it) => it.attempts_made, "number"],
     ],
     keyOf: (it) => it.contact_id,
     empty: () =>
       campaign.stats.total_calls
-        ? emptyState("search", "No one matches", "Try fewer filters. A phone number must be whole.")
-        : emptyState("upload", "No contacts yet", "They will show here once a list has been uploaded."),
+        ? emptyState("search", "No one matches", "Try fewer filters.")
+        : emptyState("people", "No one is on the list yet", "They will show here once they have been added."),
   });
   await list.reset();
   // A filter may search much of the list, which is too dear to repeat unasked.
+  const isFiltered = () => Object.entries(filters).some(([name, value]) => value && name !== "run");
   poll(
     signal,
     () => 5,
-    () => !(filters.status || filters.date || filters.callback) && list.poll(),
+    () => !isFiltered() && list.poll(),
   );
 
   async function apply(values) {
@@ -97,6 +82,14 @@ export default async function contactsTab({ campaign, query, signal }) {
       filters = before;
       throw error;
     });
+    // So that coming back from a person's page finds the same list.
+    if (!signal.aborted)
+      relabel(`${path}/contacts?${new URLSearchParams(Object.entries(values).filter(([, it]) => it))}`);
   }
-  return { node: h("div.page", filterForm(campaign, filters.run, apply), list.node) };
+  return {
+    node: h("div.page", filterControls, list.node),
+    update(latest) {
+      campaign = latest;
+    },
+  };
 }

@@ -1,53 +1,25 @@
-import { api, session } from "../app/api.js";
+import { api } from "../app/api.js";
 import { poll } from "../app/clock.js";
-import { h } from "../app/dom.js";
-import { count, dateTime, words } from "../ui/format.js";
-import { button, emptyState, toast, twoLines, stateBadge } from "../ui/parts.js";
-import { SEND_STATUS } from "../ui/words.js";
+import { escalationColumns } from "../desk/escalation-table.js";
+import { emptyState } from "../ui/parts.js";
 import { pagedList } from "../ui/table.js";
 
-const channel = (result) =>
-  result ? twoLines(stateBadge(SEND_STATUS, result.status), result.status !== "sent" && result.detail) : "–";
-
 export default async function escalationsTab({ campaign, signal }) {
-  const path = `campaigns/${campaign.campaign_id}/escalations`;
-  const { escalation, time_window } = campaign.config;
-
-  async function resend({ contact_id }) {
-    await api.post(`${path}/${contact_id}/resend`);
-    toast("Sending it again.");
-    await list.refresh();
-  }
-  const resendButton = (it) =>
-    button("Resend", () => resend(it), {
-      kind: "small",
-      "aria-label": `Resend for ${it.name || it.phone_number}`,
-    });
   const list = pagedList({
-    load: (cursor) => api.get(path, { cursor, limit: 50 }),
-    columns: [
-      ["Contact", (it) => twoLines(h("strong", it.name || it.phone_number), it.name && it.phone_number)],
-      [
-        "Why",
-        (it) => twoLines(words(it.outcome ?? it.reason ?? "failed"), `after ${count(it.attempts, "dial")}`),
-      ],
-      ["When", (it) => dateTime(it.escalated_at, time_window.timezone)],
-      ["Email", (it) => channel(it.email)],
-      ["Webhook", (it) => channel(it.webhook)],
-      session.canWrite && ["Actions", resendButton, "actions"],
-    ],
+    load: (cursor) => api.get(`campaigns/${campaign.campaign_id}/escalations`, { cursor, limit: 50 }),
+    columns: escalationColumns(() => list.refresh(), { namesCampaign: false }),
     keyOf: (it) => it.contact_id,
     empty: () =>
-      escalation.enabled
+      campaign.config.escalation.enabled
         ? emptyState(
             "check",
             "No one has been escalated",
-            "Whoever cannot be reached after the last retry shows here.",
+            "Whoever cannot be reached by the last try shows here.",
           )
         : emptyState(
             "warning",
             "Escalation is off",
-            "With an email or a webhook, people not reached go to a human.",
+            "Give the campaign an email address, and those it cannot reach are handed to a person.",
           ),
   });
   await list.reset();

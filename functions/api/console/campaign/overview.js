@@ -1,133 +1,84 @@
-import { now } from "../app/clock.js";
 import { h, redraw } from "../app/dom.js";
-import { columnChart, legend, meter } from "../ui/charts.js";
-import { count, dateTime, duration, fromNow, number, percent, sum } from "../ui/format.js";
-import { card, emptyState, figures } from "../ui/parts.js";
-import { finishedOf, progressParts } from "./progress.js";
+import { legend, meter } from "../ui/charts.js";
+import { dateTime, duration, fromNow, number, people, percent } from "../ui/format.js";
+import { card, figures } from "../ui/parts.js";
+import { CONTACT_STATUS } from "../ui/words.js";
+import { outcomesCard } from "./outcomes.js";
+import { finishedOf, progressParts, unfinishedOf } from "./progress.js";
 import { settingsSummary } from "./summary.js";
 
-const SERIES = [
-  { key: "answered", label: "Answered", tone: "good" },
-  { key: "voicemail", label: "Voicemail", tone: "violet" },
-  { key: "busy", label: "Busy", tone: "warn" },
-  { key: "no_answer", label: "No answer", tone: "slate" },
-  { key: "other", label: "Failed", tone: "bad" },
-];
-const DAY_MILLISECONDS = 86_400_000;
-const MOST_COLUMNS = 60;
+const TRIES = ["First", "Second", "Third", "Fourth", "Fifth"];
 
-function grouped({
-  answered = 0,
-  short_duration = 0,
-  voicemail = 0,
-  busy = 0,
-  no_answer = 0,
-  ...others
-} = {}) {
-  return {
-    answered: answered + short_duration,
-    voicemail,
-    busy,
-    no_answer,
-    other: sum(Object.values(others)),
-  };
-}
-
-/** The API leaves out steps with no dial. They are put back, unless the gaps would squeeze out the rest. */
-function stepsOf(timeline, step) {
-  const times = timeline.map((it) => Date.parse(it.at));
-  const length = Math.round((times.at(-1) - times[0]) / step) + 1;
-  return length > MOST_COLUMNS ? times : Array.from({ length }, (_, index) => times[0] + index * step);
-}
-
-function outcomes({ timeline, timeline_step_seconds: step }, timeZone) {
-  if (!timeline.length) {
-    return card(
-      "Outcomes over time",
-      {},
-      emptyState("clock", "No finished calls yet", "Each shows here as it ends."),
-    );
-  }
-  const byTime = new Map(timeline.map((it) => [Date.parse(it.at), it.outcomes]));
-  const times = stepsOf(timeline, step * 1000);
-  const spansDays = times.at(-1) - times[0] >= DAY_MILLISECONDS;
-  const parts = spansDays ? { weekday: "short", hour: "numeric" } : { hour: "numeric", minute: "2-digit" };
-  const points = times.map((time) => ({
-    label: new Date(time).toLocaleString(undefined, { ...parts, timeZone }),
-    title: dateTime(time, timeZone),
-    values: grouped(byTime.get(time)),
-  }));
-  const series = SERIES.map((it) => ({ ...it, value: sum(points.map((point) => point.values[it.key])) }));
-  const summary = `Outcomes over time. ${series.map((it) => `${it.label}: ${number(it.value)}`).join(", ")}.`;
-  const lead = `Finished dials, in steps of ${duration(step)}`;
-  return card("Outcomes over time", { lead }, columnChart({ summary, axis: "From", series, points }));
-}
-
-const passParts = ({ attempted, connected }) => [
-  { label: "Picked up", tone: "good", value: connected },
-  { label: "Did not", tone: "slate", value: attempted - connected },
-];
-
-function passes(all) {
-  const line = (pass) =>
+function tries(passes) {
+  const line = ({ attempt_number: place, attempted, eligible }) =>
     h(
       "li",
       h(
         "div.row.apart",
-        h("strong", pass.attempt_number === 1 ? "First dial" : `Dial ${pass.attempt_number}`),
-        h("span.muted.small", `${number(pass.attempted)} of ${number(pass.eligible)} dialled`),
+        h("strong", place > TRIES.length ? `Try ${place}` : `${TRIES[place - 1]} try`),
+        h("span.muted.small", `${number(attempted)} of ${number(eligible)} rung`),
       ),
-      meter(passParts(pass), pass.eligible),
-      h(
-        "p.muted.small",
-        pass.attempted
-          ? `${number(pass.connected)} picked up (${percent(pass.connected, pass.attempted)})`
-          : "No one dialled yet",
-      ),
+      meter([{ label: "Rung", tone: "live", value: attempted }], eligible),
     );
-  const content = all.length ? h("ol.passes", all.map(line)) : h("p.muted", "There are no contacts yet.");
-  return card("By pass", { lead: "Each contact’s first dial, second, and so on" }, content);
+  const content = passes.length
+    ? h("ol.passes", passes.map(line))
+    : h("p.muted", "No one is on the list yet.");
+  return card("Tries", { lead: "Those who are missed go on to the next" }, content);
 }
 
-function timeLeft({ status, started_at, completed_at, config }, { eta_minutes: minutes }) {
+/** The API's estimate is of one more call each at full speed. It holds only while no one waits for a later time. */
+function timeFigure({ status, started_at, completed_at, end_at, stats, config }, activity) {
+  const { eta_minutes: minutes, next_dial_at, holdup } = activity;
+  const at = (time) => dateTime(time, config.time_window.timezone);
   if (status === "completed") {
     const seconds = (Date.parse(completed_at) - Date.parse(started_at)) / 1000;
-    return ["Took", started_at ? duration(seconds) : "–", "From start to end"];
+    return ["Took", started_at ? duration(seconds) : "–", "From start to finish"];
   }
-  if (minutes === null) return ["Time left", "–", "Not dialling"];
-  const end = dateTime(now() + minutes * 60_000, config.time_window.timezone);
-  return [
-    "Time left",
-    duration(minutes * 60),
-    config.retry.intervals_minutes.length ? `${end} or later` : end,
-  ];
+  if (next_dial_at) return ["Next call", fromNow(next_dial_at), at(next_dial_at)];
+  const hasOwnTimes = config.contacts.time_column || config.time_window.recipient_local;
+  if (minutes && stats.pending && !hasOwnTimes && !["nothing_due", "importing"].includes(holdup)) {
+    const hasRetries = config.retry.enabled && config.retry.intervals_minutes.length > 0;
+    return [
+      "First tries end",
+      `in ${duration(Math.max(minutes, 1) * 60)}`,
+      hasRetries ? "Roughly. Retries come later" : "Roughly",
+    ];
+  }
+  if (end_at) return ["Ends", fromNow(end_at), `${at(end_at)} at the latest`];
+  return config.keep_open
+    ? ["Ends", "Stays open", "Until you stop it"]
+    : ["Ends", "No set time", "When no one is left to ring"];
 }
 
 function headline(campaign, activity) {
-  const { stats, config } = campaign;
-  const lastDial = activity.last_dial_at ? `Last dial ${fromNow(activity.last_dial_at)}` : "No dial yet";
-  const live = activity.ringing + activity.in_progress;
+  const { stats } = campaign;
+  const share = (status) => [
+    CONTACT_STATUS[status],
+    number(stats[status]),
+    `${percent(stats[status], stats.total_calls)} of the list`,
+  ];
+  const live = stats.dialling + stats.in_progress;
   return figures(
-    ["Reached", number(stats.completed), `${percent(stats.completed, stats.total_calls)} of contacts`],
-    ["Dials", number(stats.total_attempts), lastDial],
+    share("completed"),
+    share("failed"),
     [
-      "Dials per second",
-      number(activity.dials_per_second, 1),
-      `Set to ${config.attempts_per_second} · ${number(live)} live`,
+      "Still to go",
+      number(unfinishedOf(stats)),
+      live ? `${number(live)} on the phone now` : "No call is on now",
     ],
-    timeLeft(campaign, activity),
     [
-      "Escalated",
-      number(stats.escalated_count),
-      config.escalation.enabled ? "Handed to a person" : "Escalation is off",
+      "Calls made",
+      number(stats.total_attempts),
+      activity.last_dial_at ? `The last ${fromNow(activity.last_dial_at)}` : "None yet",
     ],
+    timeFigure(campaign, activity),
   );
 }
 
 function progress({ stats }) {
-  const [finished, parts] = [finishedOf(stats), progressParts(stats)];
-  const aside = h("span.muted", `${number(finished)} of ${count(stats.total_calls, "contact")} finished`);
-  return card("Progress", { aside }, meter(parts, stats.total_calls), legend(parts));
+  const parts = progressParts(stats);
+  const aside = h("span.muted", `${number(finishedOf(stats))} of ${people(stats.total_calls)} done`);
+  return card("Progress", { aside }, meter(parts, stats.total_calls), parts.length > 0 && legend(parts));
 }
 
 export default function overviewTab() {
@@ -137,7 +88,7 @@ export default function overviewTab() {
       node,
       headline(campaign, activity),
       progress(campaign),
-      h("div.split", outcomes(activity, campaign.config.time_window.timezone), passes(activity.passes)),
+      h("div.split", outcomesCard(campaign, activity), tries(activity.passes)),
       card("Settings", {}, settingsSummary(campaign)),
     );
   return { node, update };

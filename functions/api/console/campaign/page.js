@@ -1,32 +1,20 @@
 // One campaign: its heading, what it is waiting for, and a tab. A tab gives `{node, update}`.
 
 import { api, session } from "../app/api.js";
-import { poll, setClock, skipTo } from "../app/clock.js";
+import { poll, setClock } from "../app/clock.js";
 import { h, redraw } from "../app/dom.js";
-import { dateTime, fromNow, withLabels, words } from "../ui/format.js";
-import { badge, button, notice, pageHeader, stateBadge } from "../ui/parts.js";
+import { badge, pageHeader, stateBadge, tabs } from "../ui/parts.js";
 import { CAMPAIGN_STATUS } from "../ui/words.js";
 import { actionsFor } from "./actions.js";
+import { situation } from "./situation.js";
 
 const TABS = {
   overview: "Overview",
-  contacts: "Contacts",
+  results: "Results",
+  contacts: "People",
   escalations: "Escalations",
   runs: "Runs",
   log: "Log",
-};
-const HOLDUPS = {
-  not_started: "Not started",
-  start_time: "Waiting for its start time",
-  paused: "Paused",
-  outside_window: "Outside calling hours",
-  nothing_due: "No one is due just now",
-  importing: "Importing contacts",
-  earlier_run_finishing: "The last run is finishing",
-  concurrency_limit: "Held back by the limit on calls at once",
-  connection_rate: "Held back by the carrier’s rate",
-  connection_resting: "A connection is resting",
-  funds: "Out of funds",
 };
 
 async function read(id) {
@@ -39,33 +27,15 @@ async function read(id) {
   return [campaign, activity];
 }
 
-function tabs({ campaign_id }, current) {
-  return h(
-    "nav.tabs",
-    { "aria-label": "Campaign" },
-    Object.entries(TABS).map(([name, label]) => {
-      const href = `#/campaigns/${campaign_id}${name === "overview" ? "" : `/${name}`}`;
-      return h("a", { href, "aria-current": name === current && "page" }, label);
-    }),
+const tabsOf = (id, current) =>
+  tabs(
+    "Campaign",
+    Object.entries(TABS).map(([name, label]) => [
+      label,
+      `campaigns/${id}${name === "overview" ? "" : `/${name}`}`,
+      name === current,
+    ]),
   );
-}
-
-function situation(campaign, { holdup, holdup_message, next_dial_at }) {
-  if (campaign.status === "completed") {
-    const when = dateTime(campaign.completed_at, campaign.config.time_window.timezone);
-    return notice("good", `Completed ${when}`, `${words(campaign.completion_reason)}.`);
-  }
-  if (!holdup)
-    return campaign.status === "running" && notice("good", "Dialling", "Nothing is holding it back.");
-  const needsHelp =
-    ["connection_resting", "funds"].includes(holdup) ||
-    (holdup === "paused" && campaign.pause_reason !== "manual");
-  const title =
-    (HOLDUPS[holdup] ?? words(holdup)) + (next_dial_at ? ` · next dial ${fromNow(next_dial_at)}` : "");
-  const canSkip = next_dial_at && session.me.rehearsal && session.canWrite;
-  const skip = canSkip && button("Skip to the next dial", () => skipTo(next_dial_at), { icon: "skip" });
-  return notice(needsHelp ? "warn" : "info", title, withLabels(holdup_message ?? ""), skip);
-}
 
 export default async function campaignPage({ id, tab = "overview", query, signal }) {
   let [campaign, activity] = await read(id);
@@ -103,5 +73,5 @@ export default async function campaignPage({ id, tab = "overview", query, signal
 
   draw();
   poll(signal, () => (campaign.status === "running" || campaign.importing ? 2 : 5), refresh);
-  return [header, banner, tabs(campaign, tab), view.node];
+  return [header, banner, tabsOf(id, tab), view.node];
 }

@@ -2,21 +2,23 @@ import { api } from "../app/api.js";
 import { poll } from "../app/clock.js";
 import { h } from "../app/dom.js";
 import { downloadReport } from "../ui/files.js";
-import { dateTime, number, words } from "../ui/format.js";
+import { dateTime, number } from "../ui/format.js";
 import { button, linkButton, twoLines } from "../ui/parts.js";
 import { pagedList } from "../ui/table.js";
+import { COMPLETION, CONTACT_STATUS } from "../ui/words.js";
 
 export default async function runsTab({ campaign, signal }) {
   const path = `campaigns/${campaign.campaign_id}`;
   const zone = campaign.config.time_window.timezone;
-  const state = (run) => words(run.completion_reason ?? (run.started_at ? "under_way" : "not_started"));
+  const state = (run) => COMPLETION[run.completion_reason] ?? (run.started_at ? "Under way" : "Not started");
   const figure = (label, name) => [label, (run) => number(run.stats[name]), "number"];
   const actions = ({ run_number: run, stats }) => {
     const small = (what) => ({ kind: "small", "aria-label": `${what} of run ${run}` });
     return h(
       "div.row.end",
-      linkButton("Contacts", `${path}/contacts?run=${run}`, small("Contacts")),
-      stats.total_attempts > 0 && button("Report", () => downloadReport(campaign, run), small("Report")),
+      linkButton("People", `${path}/contacts?run=${run}`, small("People")),
+      stats.total_attempts > 0 &&
+        button("Workbook", () => downloadReport(campaign, { run }), small("Workbook")),
     );
   };
   const list = pagedList({
@@ -31,9 +33,10 @@ export default async function runsTab({ campaign, signal }) {
             run.completed_at && `to ${dateTime(run.completed_at, zone)}`,
           ),
       ],
-      figure("Contacts", "total_calls"),
-      figure("Dials", "total_attempts"),
-      figure("Reached", "completed"),
+      figure("People", "total_calls"),
+      figure("Calls", "total_attempts"),
+      figure(CONTACT_STATUS.completed, "completed"),
+      figure(CONTACT_STATUS.failed, "failed"),
       figure("Escalated", "escalated_count"),
       ["Actions", actions, "actions"],
     ],

@@ -3,18 +3,18 @@ import { poll } from "../app/clock.js";
 import { h } from "../app/dom.js";
 import { finishedOf, progressParts } from "../campaign/progress.js";
 import { meter } from "../ui/charts.js";
-import { count, fromNow, number, percent, words } from "../ui/format.js";
-import { emptyState, linkButton, pageHeader, twoLines, stateBadge } from "../ui/parts.js";
-import { CAMPAIGN_STATUS } from "../ui/words.js";
+import { fromNow, number, people } from "../ui/format.js";
+import { emptyState, linkButton, pageHeader, stateBadge, tabs, twoLines } from "../ui/parts.js";
+import { CAMPAIGN_STATUS, CONTACT_STATUS } from "../ui/words.js";
 import { pagedList } from "../ui/table.js";
 
 const STATUSES = ["running", "scheduled", "paused", "draft", "completed"];
 
 function progress({ stats }) {
-  const text = `${percent(finishedOf(stats), stats.total_calls)} of ${count(stats.total_calls, "contact")}`;
+  const text = `${number(finishedOf(stats))} of ${people(stats.total_calls)} done`;
   return stats.total_calls
     ? twoLines(meter(progressParts(stats), stats.total_calls), text)
-    : "No contacts yet";
+    : "No one on the list yet";
 }
 
 const COLUMNS = [
@@ -27,41 +27,38 @@ const COLUMNS = [
       ),
   ],
   ["Status", (it) => stateBadge(CAMPAIGN_STATUS, it.status)],
-  ["Finished", progress],
-  ["Reached", (it) => number(it.stats.completed), "number"],
-  ["Escalated", (it) => number(it.stats.escalated_count), "number"],
+  ["Progress", progress],
+  [CONTACT_STATUS.completed, (it) => number(it.stats.completed), "number"],
+  [CONTACT_STATUS.failed, (it) => number(it.stats.failed), "number"],
 ];
 
-function filterTabs(status) {
-  const tab = (label, query, isCurrent) =>
-    h("a", { href: `#/campaigns${query}`, "aria-current": isCurrent && "page" }, label);
-  return h(
-    "nav.tabs",
-    { "aria-label": "Status" },
-    tab("All", "", !status),
-    STATUSES.map((it) => tab(words(it), `?status=${it}`, it === status)),
-  );
-}
-
 export default async function campaignsPage({ query, signal }) {
-  const status = query.get("status");
-  let isEmpty = false;
+  const status = STATUSES.find((it) => it === query.get("status"));
   const list = pagedList({
     load: (cursor) => api.get("campaigns", { status, cursor, limit: 25 }),
     columns: COLUMNS,
     keyOf: (it) => it.campaign_id,
-    empty() {
-      isEmpty = true;
-      return status
-        ? emptyState("search", `No ${status} campaigns`, "Choose another status to see the rest.")
-        : emptyState("campaigns", "No campaigns yet", "They will show here once an admin has created one.");
-    },
+    empty: () =>
+      status
+        ? emptyState(
+            "search",
+            `No ${CAMPAIGN_STATUS[status].toLowerCase()} campaigns`,
+            "Choose another status to see the rest.",
+          )
+        : emptyState(
+            "campaigns",
+            "No campaigns yet",
+            "A campaign is a list of people to ring, and the rules for ringing them.",
+          ),
   });
   await list.reset();
-  if (isEmpty && !status && session.canWrite) return (await import("./welcome.js")).welcome();
-
   poll(signal, () => 10, list.poll);
   const actions =
     session.canWrite && linkButton("New campaign", "campaigns/new", { kind: "primary", icon: "plus" });
-  return [pageHeader("Campaigns", { actions }), filterTabs(status), list.node];
+  const filters = STATUSES.map((it) => [CAMPAIGN_STATUS[it], `campaigns?status=${it}`, it === status]);
+  return [
+    pageHeader("Campaigns", { actions }),
+    tabs("Status", [["All", "campaigns", !status], ...filters]),
+    list.node,
+  ];
 }

@@ -1,12 +1,13 @@
 import { ApiError, api, nullIfMissing, session } from "../app/api.js";
 import { h } from "../app/dom.js";
 import { confirmDialog, formDialog, openDialog } from "../ui/dialog.js";
-import { LARGEST_DIRECT_UPLOAD } from "../ui/files.js";
+import { LARGEST_DIRECT_UPLOAD, saveAs } from "../ui/files.js";
 import { attempt, field, form, submitButton, valuesOf } from "../ui/form.js";
-import { count, dateTime, number, words } from "../ui/format.js";
+import { count, dateTime, number, phone } from "../ui/format.js";
 import { button, emptyState, pageHeader, toast } from "../ui/parts.js";
 import { browserRegion, dropZone, regionField } from "../ui/pickers.js";
 import { pagedList, table } from "../ui/table.js";
+import { DNC_SOURCE, say } from "../ui/words.js";
 
 const MOST_REFUSALS_SHOWN = 50;
 
@@ -33,7 +34,7 @@ function addNumbers(onDone) {
       rows: 5,
       many: true,
       required: true,
-      hint: "One on each line, in any spelling.",
+      hint: "One on each line, written any way.",
     }),
     regionField("default_region"),
   );
@@ -61,6 +62,15 @@ function importFile(onDone) {
   const dialog = openDialog("Import numbers", options);
 }
 
+/** The same file as `ringback export-dnc` writes, which any workspace can import. */
+async function exportList() {
+  const columns = ["phone_number", "source", "added_at"];
+  const rows = (await api.all("dnc")).map((entry) =>
+    columns.map((name) => `"${entry[name].replaceAll('"', '""')}"`),
+  );
+  saveAs(new Blob([columns, ...rows].map((row) => `${row.join(",")}\r\n`)), "Do-not-call list.csv");
+}
+
 export default async function dncPage() {
   let sought = null;
 
@@ -72,19 +82,19 @@ export default async function dncPage() {
 
   const remove = ({ phone_number }) =>
     confirmDialog({
-      title: `Take ${phone_number} off the list?`,
-      text: "Campaigns and scheduled events will be able to ring it again.",
+      title: `Take ${phone(phone_number)} off the list?`,
+      text: "Campaigns and scheduled calls will be able to ring it again.",
       submit: "Remove",
       save: () => api.delete(`dnc/${encodeURIComponent(phone_number)}`),
       onDone: list.refresh,
     });
   const removeButton = (it) =>
-    button("Remove", () => remove(it), { kind: "small", "aria-label": `Remove ${it.phone_number}` });
+    button("Remove", () => remove(it), { kind: "small", "aria-label": `Remove ${phone(it.phone_number)}` });
   const list = pagedList({
     load: (cursor) => (sought ? lookUp() : api.get("dnc", { cursor })),
     columns: [
-      ["Number", (it) => h("strong", it.phone_number)],
-      ["Source", (it) => words(it.source)],
+      ["Number", (it) => h("strong", phone(it.phone_number))],
+      ["How it came", (it) => say(DNC_SOURCE, it.source)],
       ["Added", (it) => dateTime(it.added_at)],
       session.canWrite && ["Actions", removeButton, "actions"],
     ],
@@ -118,12 +128,13 @@ export default async function dncPage() {
     await search({ number: null });
     report(result);
   }
-  const actions = session.canWrite && [
+  const changes = session.canWrite && [
     button("Import a file", () => importFile(onDone), { icon: "upload" }),
     button("Add numbers", () => addNumbers(onDone), { kind: "primary", icon: "plus" }),
   ];
+  const actions = [button("Download", exportList, { icon: "download" }), changes];
   return [
-    pageHeader("Do-not-call list", { lead: "Checked just before every dial in this workspace.", actions }),
+    pageHeader("Do-not-call list", { lead: "Ringback never rings or texts these numbers.", actions }),
     searchForm,
     list.node,
   ];

@@ -3,7 +3,8 @@ import { now } from "../app/clock.js";
 import { fill, h } from "../app/dom.js";
 import { formDialog } from "../ui/dialog.js";
 import { field } from "../ui/form.js";
-import { browserZone, fromLocalInput, toLocalInput, words } from "../ui/format.js";
+import { browserZone, fromLocalInput, phone, toLocalInput } from "../ui/format.js";
+import { spelledOut } from "../ui/words.js";
 
 const SUGGESTED_LEAD_MILLISECONDS = 10 * 60_000;
 
@@ -20,7 +21,7 @@ const FIELDS = {
       }),
       field("retry_interval_secs", "Seconds between them", { type: "number", value: 300 }),
       agent.required_variables.map((name) =>
-        field(`dynamic_variables.${name}`, words(name), { required: true }),
+        field(`dynamic_variables.${name}`, spelledOut(name), { required: true }),
       ),
     ),
   sms_chat: () => field("text", "Message", { rows: 3, required: true }),
@@ -34,6 +35,9 @@ export async function scheduleEvent(agent, onDone) {
   function save(values, once) {
     const body = {
       ...values,
+      telnyx_end_user_target: values.telnyx_end_user_target.replace(/^\+[\d\s().-]+$/, (it) =>
+        it.replaceAll(/[\s().-]/g, ""),
+      ),
       scheduled_at_fixed_datetime: fromLocalInput(values.scheduled_at_fixed_datetime),
     };
     if (!body.max_retries_client_errors) delete body.retry_interval_secs;
@@ -44,9 +48,13 @@ export async function scheduleEvent(agent, onDone) {
     { title: `Schedule for ${agent.agent_id}`, submit: "Schedule", save, onDone },
     h(
       "div.columns",
-      field("telnyx_end_user_target", "To", { type: "tel", required: true, placeholder: "+12025550143" }),
-      field("telnyx_agent_target", "From", { choices: [...new Set(callers)].map((it) => [it, it]) }),
-      field("telnyx_conversation_channel", "Channel", {
+      field("telnyx_end_user_target", "To", {
+        type: "tel",
+        required: true,
+        hint: "With its country code, such as +1 202 555 0143.",
+      }),
+      field("telnyx_agent_target", "From", { choices: [...new Set(callers)].map((it) => [it, phone(it)]) }),
+      field("telnyx_conversation_channel", "Call or text", {
         choices: [
           ["phone_call", "Call"],
           ["sms_chat", "Text"],

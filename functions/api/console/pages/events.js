@@ -6,17 +6,21 @@ import { h } from "../app/dom.js";
 import { relabel } from "../app/router.js";
 import { confirmDialog } from "../ui/dialog.js";
 import { field } from "../ui/form.js";
-import { count, dateTime, fromNow, words } from "../ui/format.js";
+import { count, dateTime, fromNow, phone } from "../ui/format.js";
 import { button, emptyState, linkButton, pageHeader, twoLines, stateBadge } from "../ui/parts.js";
-import { EVENT_STATUS } from "../ui/words.js";
+import { EVENT_STATUS, OUTCOME, say } from "../ui/words.js";
 import { pagedList } from "../ui/table.js";
 import { eventsOf, scheduleEvent } from "./event-form.js";
 
-const TITLE = "Scheduled events";
+const TITLE = "Scheduled calls";
 const LEAD = "One call or text at a fixed time, outside any campaign.";
 
+// These routes speak Telnyx’s words.
+const outcomeOf = (status) => (status === "completed" ? "answered" : status.replace("-", "_"));
+
 function result({ call_attempts: dials, call_status: status, errors, text }) {
-  const last = dials?.length > 0 && status && `${words(status)}, ${count(dials.length, "dial")}`;
+  const last =
+    dials?.length > 0 && status && `${say(OUTCOME, outcomeOf(status))}, after ${count(dials.length, "call")}`;
   return twoLines(last || h("span.clamped", text ?? "–"), errors?.at(-1));
 }
 
@@ -25,8 +29,8 @@ const COLUMNS = [
     "To",
     (it) =>
       twoLines(
-        h("strong", it.telnyx_end_user_target),
-        `${it.telnyx_conversation_channel === "sms_chat" ? "Text" : "Call"} from ${it.telnyx_agent_target}`,
+        h("strong", phone(it.telnyx_end_user_target)),
+        `${it.telnyx_conversation_channel === "sms_chat" ? "Text" : "Call"} from ${phone(it.telnyx_agent_target)}`,
       ),
   ],
   [
@@ -39,7 +43,12 @@ const COLUMNS = [
 
 function withoutAgents() {
   const action = session.canWrite && linkButton("Go to agents", "agents");
-  const empty = emptyState("events", "No agents yet", "Every event belongs to an agent.", action);
+  const empty = emptyState(
+    "events",
+    "No agents yet",
+    "An agent says the message, so create one first.",
+    action,
+  );
   return [pageHeader(TITLE, { lead: LEAD }), h("div.card", empty)];
 }
 
@@ -56,7 +65,7 @@ export default async function eventsPage({ query, signal }) {
 
   const remove = (event) =>
     confirmDialog({
-      title: `Delete the event for ${event.telnyx_end_user_target}?`,
+      title: `Delete this for ${phone(event.telnyx_end_user_target)}?`,
       text: "Nothing more goes out for it, and its record is erased.",
       submit: "Delete",
       save: () => api.delete(`${eventsOf(agent)}/${event.scheduled_event_id}`),
@@ -65,7 +74,7 @@ export default async function eventsPage({ query, signal }) {
   const removeButton = (it) =>
     button("Delete", () => remove(it), {
       kind: "small",
-      "aria-label": `Delete for ${it.telnyx_end_user_target}`,
+      "aria-label": `Delete for ${phone(it.telnyx_end_user_target)}`,
     });
   const list = pagedList({
     load,

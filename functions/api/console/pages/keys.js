@@ -8,8 +8,8 @@ import { ROLE } from "../ui/words.js";
 import { collectionPage } from "./collection.js";
 
 const ROLES = [
-  ["viewer", "Viewer", "Reads campaigns and reports, and changes nothing."],
-  ["admin", "Admin", "Does anything in this workspace, and can place calls."],
+  ["viewer", ROLE.viewer, "Reads campaigns and reports, and changes nothing."],
+  ["admin", ROLE.admin, "Does anything in this workspace, and can place calls."],
 ];
 
 function createKey(refresh) {
@@ -36,7 +36,7 @@ export default async function keysPage() {
   const keys = await collectionPage({
     path: "keys",
     title: "Keys",
-    lead: "Who may use this workspace. The stack’s first key is in Secrets Manager, and is not listed.",
+    lead: "A key signs a person or a program in. Give each their own, so that the log says who did what. The key that came with Ringback is not listed.",
     idOf: (it) => it.key_id,
     nameOf,
     columns: [
@@ -48,6 +48,7 @@ export default async function keysPage() {
     add: createKey,
     removal: { verb: "Revoke", text: "Whatever uses this key is locked out at once." },
   });
-  const lead = "Check Ringback’s webhooks with it, in any Standard Webhooks library.";
+  const lead =
+    "For programmers: it shows that a message to your own system came from Ringback. Any Standard Webhooks library can check it.";
   return [keys, session.canWrite && card("Webhook secret", { lead, aside: button("Reveal", revealSecret) })];
 }

@@ -19,7 +19,7 @@ export function openDialog(title, ...content) {
 }
 
 /** Stays open, showing the errors, until `save` succeeds. `onDone` gets its result once the dialog has gone. */
-export function formDialog({ title, submit, isDangerous, save, onDone }, ...fields) {
+export function formDialog({ title, submit, dismiss = "Cancel", isDangerous, save, onDone }, ...fields) {
   async function saveAndClose(values, once) {
     const result = await save(values, once);
     dialog.close();
@@ -38,7 +38,7 @@ export function formDialog({ title, submit, isDangerous, save, onDone }, ...fiel
       fields,
       h(
         "div.row.end",
-        button("Cancel", () => dialog.close()),
+        button(dismiss, () => dialog.close()),
         submitButton(submit, isDangerous ? "danger" : "primary"),
       ),
     ),

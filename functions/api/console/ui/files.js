@@ -22,15 +22,24 @@ export async function download(path, filename, query) {
     h("a", { href: response.url, download: filename }).click();
     return;
   }
-  const href = URL.createObjectURL(await response.blob());
+  saveAs(await response.blob(), filename);
+}
+
+export function saveAs(blob, filename) {
+  const href = URL.createObjectURL(blob);
   h("a", { href, download: filename }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEEP_BLOB_MILLISECONDS);
 }
 
-export function downloadReport(campaign, run = campaign.run_number) {
+/** A row for each person, or with `rows: "attempt"` for each call. */
+export function downloadReport(
+  campaign,
+  { run = campaign.run_number, rows = "contact", type = "xlsx" } = {},
+) {
+  const name = [campaign.name, campaign.run_number > 1 && `run ${run}`, rows === "attempt" && "every call"];
   return download(
-    `campaigns/${campaign.campaign_id}/attempt-report.csv`,
-    `${campaign.name}, run ${run}.csv`,
+    `campaigns/${campaign.campaign_id}/${rows}-report.${type}`,
+    `${name.filter(Boolean).join(", ")}.${type}`,
     { run },
   );
 }

@@ -9,6 +9,9 @@ export const number = (value, digits = 0) =>
   value.toLocaleString(undefined, { maximumFractionDigits: digits });
 export const count = (value, one, many = `${one}s`) =>
   `${number(value)} ${Math.round(value) === 1 ? one : many}`;
+export const people = (value) => count(value, "person", "people");
+/** Only North America's numbers all have one shape. */
+export const phone = (text) => text.replace(/^\+1(\d{3})(\d{3})(\d{4})$/, "+1 $1 $2 $3");
 export const percent = (part, whole) => (whole ? `${number((100 * part) / whole)}%` : "–");
 export const money = (amount, currency) => amount.toLocaleString(undefined, { style: "currency", currency });
 export const sum = (values) => values.reduce((total, value) => total + value, 0);

@@ -1,11 +1,17 @@
 import { h } from "../app/dom.js";
 
 const RING = "M12 3a9 9 0 1 0 0 18a9 9 0 0 0 0-18";
+const HANDSET = "M5 4h4l2 5l-2.5 1.5a11 11 0 0 0 5 5L15 13l5 2v4a2 2 0 0 1-2 2A16 16 0 0 1 3 6a2 2 0 0 1 2-2";
 
 // Strokes on a grid of 24.
 const PATHS = {
-  campaigns:
-    "M5 4h4l2 5l-2.5 1.5a11 11 0 0 0 5 5L15 13l5 2v4a2 2 0 0 1-2 2A16 16 0 0 1 3 6a2 2 0 0 1 2-2M15 9l6-6M16 3h5v5",
+  home: "M4 11l8-7l8 7v9h-5v-6H9v6H4z",
+  escalations: "M5 21V4h13l-3 4.5l3 4.5H5",
+  people: "M12 4a4 4 0 1 0 0 8a4 4 0 0 0 0-8M4.5 20a7.5 5 0 0 1 15 0",
+  workspaces: "M4 4h6v6H4zM14 4h6v6h-6zM4 14h6v6H4zM14 14h6v6h-6z",
+  phone: HANDSET,
+  more: "M6 9l6 6l6-6",
+  campaigns: `${HANDSET}M15 9l6-6M16 3h5v5`,
   events: "M4 6h16v14H4zM4 10h16M8 3v4M16 3v4M8 14h3",
   dnc: `${RING}M5.7 5.7l12.6 12.6`,
   agents: "M4 5h16v11H10l-4 4v-4H4zM8 9h8M8 12h5",

@@ -58,6 +58,35 @@ export function pageHeader(title, { above, beside, lead, actions } = {}) {
   );
 }
 
+/** Each is `[label, path, isCurrent]`. */
+export const tabs = (name, links) =>
+  h(
+    "nav.tabs",
+    { "aria-label": name },
+    links.map(([label, path, isCurrent]) =>
+      h("a", { href: `#/${path}`, "aria-current": isCurrent && "page" }, label),
+    ),
+  );
+
+/** The rarer actions, behind one button. It closes on a choice, on Escape, and when the focus leaves. */
+export function moreMenu(...items) {
+  function close({ type, key, target, currentTarget: menu }) {
+    if (type === "click" ? !target.closest(".choices") : key !== "Escape") return;
+    menu.open = false;
+    menu.firstChild.focus();
+  }
+  const menu = h(
+    "details.more-menu",
+    { onclick: close, onkeydown: close },
+    h("summary.button", "More", icon("more")),
+    h("div.choices", { tabindex: -1 }, items),
+  );
+  menu.addEventListener("focusout", ({ relatedTarget }) => {
+    if (!menu.contains(relatedTarget)) menu.open = false;
+  });
+  return menu;
+}
+
 export function card(title, { lead, aside } = {}, ...children) {
   return h(
     "section.card.stack",
@@ -73,7 +102,12 @@ export function emptyState(iconName, title, text, action) {
 
 export function notice(tone, title, text, action) {
   const iconName = { good: "check", info: "clock" }[tone] ?? "warning";
-  return h(`div.notice.${tone}`, icon(iconName), h("div", h("strong", title), text && h("p", text)), action);
+  return h(
+    `div.notice.${tone}`,
+    icon(iconName),
+    h("div", h("strong", title), text && h("p", text)),
+    action && h("div.row", action),
+  );
 }
 
 /** Each figure is `[label, value, note]`. */

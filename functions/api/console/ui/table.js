@@ -23,25 +23,24 @@ export function table(columns, rows, keyOf = () => null) {
   );
 }
 
+/** The first page from `cursor` on that has anything in it, or the last that was tried. */
+export async function firstFound(load, cursor = null, mostEmptyPages = MOST_EMPTY_PAGES) {
+  const page = await load(cursor);
+  const isEnough = page.items.length || !page.next_cursor || mostEmptyPages === 1;
+  return isEnough ? page : firstFound(load, page.next_cursor, mostEmptyPages - 1);
+}
+
 /** `load(cursor)` gives `{items, next_cursor}`. `reset` starts again, and `refresh` rereads the pages on show. */
-export function pagedList({ load, columns, keyOf, empty }) {
+export function pagedList({ load, columns, keyOf, empty, mostEmptyPages }) {
   const node = h("div.card.flush");
   let shown = { items: [], cursor: null, pages: 1 };
   let latestRead = 0;
-
-  async function nextPage(cursor) {
-    for (let tries = 1; ; tries++) {
-      const page = await load(cursor);
-      cursor = page.next_cursor;
-      if (page.items.length || !cursor || tries === MOST_EMPTY_PAGES) return page;
-    }
-  }
 
   async function read(pages, from = { items: [], cursor: null, pages: 0 }) {
     const thisRead = ++latestRead;
     const next = { ...from };
     do {
-      const page = await nextPage(next.cursor);
+      const page = await firstFound(load, next.cursor, mostEmptyPages);
       Object.assign(next, {
         items: [...next.items, ...page.items],
         cursor: page.next_cursor,

@@ -1,0 +1,94 @@
+// Adds a file to a campaign that has been started, without pausing it.
+
+import { ApiError, api, sleep } from "../app/api.js";
+import { fill, h } from "../app/dom.js";
+import { formDialog, openDialog } from "../ui/dialog.js";
+import { download, postToBucket } from "../ui/files.js";
+import { choiceGroup, field } from "../ui/form.js";
+import { count, number, people, withLabels } from "../ui/format.js";
+import { button, notice, toast } from "../ui/parts.js";
+import { browserRegion, dropZone, regionField } from "../ui/pickers.js";
+
+const LARGEST_FILE = 50 * 1024 * 1024;
+const IF_LISTED = [
+  ["skip", "Leave them as they are"],
+  ["update", "Update those still to be rung"],
+  ["ring_again", "Update them, and ring again"],
+];
+
+async function importFile(path, file, options, show) {
+  if (!file) throw ApiError.inField("file", "Choose a file first.");
+  if (file.size > LARGEST_FILE)
+    throw ApiError.inField("file", "This is over 50 MB. Split it, and add each part.");
+  let cohort = await api.post(`${path}/cohorts`, options);
+  await postToBucket(cohort.upload, file, (share) => show("Uploading…", share));
+  while (cohort.status === "processing") {
+    show("Reading…", cohort.progress);
+    await sleep(1000);
+    cohort = await api.get(`${path}/cohorts/${cohort.cohort_id}`);
+  }
+  return cohort;
+}
+
+function report(path, { cohort_id, uploaded, updated, skipped, truncated, max_rows }) {
+  const added = `${people(uploaded)} added${updated ? `, and ${number(updated)} updated` : ""}`;
+  if (!skipped && !truncated) return toast(`${added}.`);
+  const save = () => download(`${path}/cohorts/${cohort_id}/rejected.csv`, "Rows left out.csv");
+  openDialog(
+    added,
+    truncated &&
+      notice("warn", `Only the first ${number(max_rows)} rows were read`, "Add the rest as another file."),
+    skipped > 0 &&
+      notice(
+        "warn",
+        `${count(skipped, "row was", "rows were")} left out`,
+        "A row is left out if it is in the campaign already, or cannot be used. The download gives each one’s reason.",
+        button("Download them", save, { icon: "download" }),
+      ),
+  );
+}
+
+export function addFile({ campaign_id, name, config }, onDone) {
+  const path = `campaigns/${campaign_id}`;
+  const progress = h("div.stack", { role: "status" });
+  let file = null;
+
+  const zone = dropZone(
+    "Drop a file here, or choose one",
+    "CSV or Excel, with the same columns as before",
+    (chosen) => {
+      file = chosen;
+      zone.querySelector("strong").textContent = chosen.name;
+    },
+  );
+  const show = (text, share) =>
+    fill(progress, h("label.progress", text, h("progress", { value: share || null })));
+
+  async function save(options) {
+    const cohort = await importFile(path, file, options, show).finally(() => fill(progress));
+    if (cohort.status !== "failed") return cohort;
+    const kept = cohort.uploaded ? ` ${people(cohort.uploaded)} had been added by then.` : "";
+    throw ApiError.inField("file", withLabels(cohort.error) + kept);
+  }
+  function done(cohort) {
+    report(path, cohort);
+    return onDone();
+  }
+  formDialog(
+    { title: `Add a file to ${name}`, submit: "Add", save, onDone: done },
+    zone,
+    choiceGroup("on_duplicate", "People who are in the campaign already", IF_LISTED, "skip", "stack.tight"),
+    h(
+      "details",
+      h("summary", "Country and phone column"),
+      h(
+        "div.columns",
+        regionField("default_region", config.default_region ?? browserRegion),
+        field("phone_column", "Phone column", {
+          placeholder: config.contacts.phone_column ?? "Found by itself",
+        }),
+      ),
+    ),
+    progress,
+  );
+}
