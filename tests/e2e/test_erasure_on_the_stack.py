@@ -27,6 +27,7 @@ def test_a_person_and_then_their_campaign_are_erased(stack):
             texts = [send("GET", f"{path}/{it}").text for it in files]
             return [[number for number in (ERASED, KEPT) if number in text] for text in texts]
 
+        assert http.put(f"{stack.control_url}/script", json={ERASED: ["answered"], KEPT: ["answered"]}).ok
         config = {"time_window": ALWAYS, "machine_detection": False}
         body = {"name": "Visits", "agent_id": "demo", "connections": [{"connection_id": "simulator"}]}
         path = f"campaigns/{send('POST', 'campaigns', **body, config=config).json()['campaign_id']}"

@@ -153,6 +153,18 @@ def test_a_change_that_comes_off_the_stream_afterwards_leaves_no_mark(desk, worl
     assert (remains(world, ADA, NAME, contact_id[1:10]), totals(campaign)) == (set(), before)
 
 
+def test_a_streak_of_refusals_forgets_them(desk, world):
+    world.carrier.script({ADA: ["barred"]})
+    campaign = desk.start([ADA])
+    campaign.wait_for("completed", within=600)
+    mark = campaign.calls()[ADA]["contact_id"][:10]
+    assert "health" in remains(world, CAL, mark)
+
+    erase(desk, phone_number=ADA)
+
+    assert remains(world, ADA, mark) == set()
+
+
 def test_their_texts_go_even_while_a_webhook_is_being_tried_again(desk, world):
     connection = desk.call(
         "PATCH", "connections/main", json={"inbound": {"webhook_url": "https://crm.example/t"}}

@@ -10,6 +10,7 @@ from ringback.domain.reports.report import ReportName
 from ringback.services.reports import request_report
 from tests.integration.erasure.erasing import ADA, BEN, LIST, NAME, erase, finish, rejected
 from tests.integration.people.asking import add_file, open_campaign
+from tests.integration.platforms.hosted import Hosted
 from tests.simulation.desk import as_csv, numbers
 from tests.simulation.remains import remains, text_of
 
@@ -92,6 +93,17 @@ def test_built_reports_are_built_again_without_them_and_recording_links_close(de
     assert remains(world, ADA, NAME, "ada.mp3") == set()
     assert [(ADA in text, BEN in text) for text in map(download, ReportName)] == [(False, True)] * 4
     assert world.api("GET", link["recording_url"], key=None).status == 404
+
+
+def test_the_copy_of_a_platforms_recording_goes(desk, world):
+    record = Hosted(desk, "elevenlabs").ring({"duration": 600, "result": {"outcome": "ok"}}, within=900)
+    copy = world.request("GET", record["attempts"][0]["recording_url"]).headers["location"]
+    assert world.files.download(copy)
+
+    erase(desk, phone_number=record["phone_number"])
+
+    assert [path for path in world.files.objects if path.startswith("recordings/")] == []
+    assert remains(world, record["phone_number"]) == set()
 
 
 def test_a_report_that_was_being_built_takes_its_last_part_away(desk, world, monkeypatch):
