@@ -279,4 +279,25 @@ MUTANTS = [
         breaks={8},
         story="on_the_line",
     ),
+    # Erasure
+    Mutant(
+        "a recount leaves out the erased",
+        Edit("domain/figures/tally.py", "self.figures.merge(tombstone.figures)", "pass"),
+        breaks={7},
+        story="erasures",
+    ),
+    Mutant(
+        "someone is erased before their call is settled",
+        Edit(
+            "services/erasure/erase_contacts.py", "is_at_rest(it, now) and it.contact_id not in held", "True"
+        ),
+        breaks={3, 7},
+        story="erasures",
+    ),
+    Mutant(
+        "someone who is to be erased is still rung",
+        Edit("domain/erasure/readiness.py", "contact.cancel(cancellation)", "pass"),
+        breaks={3},
+        story="erasures",
+    ),
 ]
