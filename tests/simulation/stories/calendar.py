@@ -40,7 +40,7 @@ def _any_scene(random):
     """Terms, a prefix, and a moment at which the hours of those who have it close, or now and then open."""
     while True:
         terms = Terms(
-            rate=random.choice([1, 5, 20]), window=_any_window(random), presets=random.choice(_PRESETS)
+            rate=random.choice([2, 5, 5]), window=_any_window(random), presets=random.choice(_PRESETS)
         )
         if random.random() < 0.15:
             terms = Terms(terms.rate, window=Window(_ALMOST_ALL_DAY, terms.window.zone), is_single_day=True)
@@ -64,7 +64,7 @@ class Calendar(Story):
         lasts = max(lasts, _HOUR * self._terms.is_single_day)
         terms = replace(
             self._terms,
-            start_at=round(self._edge - random.uniform(0.3, 1) * count / self._terms.rate - 1, 3),
+            start_at=round(self._edge - random.uniform(0.5, 1) * count / self._terms.rate - 1, 3),
             end_at=self._edge + lasts,
             ladder=random.choice([(1,), (1, 1, 1, 1), (2, 25)]),
             max_callbacks=1,
@@ -86,8 +86,14 @@ class Calendar(Story):
         world, end_at = self.world, self.plots[0].latest_terms.end_at
         for plot in self.plots:
             plot.start()
+        if self.random.random() < 0.3:
+            self.rage()
+        # The last dials before the edge meet slow connections, which would carry them over it.
+        world.run(max(self._edge - 1.5 - world.now, 0))
+        world.weather.faults = replace(self.storm, slow_connection=0.8)
+        world.run(1.5)
         self.rage()
-        world.run(max(self._edge + 3 - world.now, 0))
+        world.run(3)
         self.meddle(times=0 if self._terms.is_single_day else self.random.randrange(3), gaps=(10, 300))
         world.run(25 * _MINUTE)  # A single day is over, and the next has begun.
         self.keep_going()
