@@ -144,6 +144,9 @@ class Story:
         self.meddle(times=self.random.randrange(8), gaps=(3, 3, 10, 100))
         for plot in self.plots:
             plot.start()
+        if self.random.random() < 0.6:  # By now, some wait for a retry.
+            self.world.run(50)
+            self._list(self.plots[0])
         self.world.run(max(began + self.storm_seconds - self.world.now, 0))
 
     def rage(self):

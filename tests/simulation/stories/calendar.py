@@ -36,15 +36,15 @@ def _any_window(random):
     return Window(random.choice(_PERIODS), zone, random.random() < 0.6, holidays)
 
 
-def _any_scene(random):
+def _any_scene(random, is_single_day):
     """Terms, a prefix, and a moment at which the hours of those who have it close, or now and then open."""
     while True:
         terms = Terms(
             rate=random.choice([2, 5, 5]), window=_any_window(random), presets=random.choice(_PRESETS)
         )
-        if random.random() < 0.15:
+        if is_single_day:
             terms = Terms(terms.rate, window=Window(_ALMOST_ALL_DAY, terms.window.zone), is_single_day=True)
-        prefix, opens = random.choice(_PREFIXES), random.random() < 0.25
+        prefix, opens = random.choice(_PREFIXES), random.random() < 0.25 and not is_single_day
         day = int(datetime.fromisoformat(random.choice(_DAYS)).timestamp())
         looks = ((at, is_open(terms, prefix, None, at)) for at in range(day, day + _DAY, 10 * _MINUTE))
         if edges := [at for (_, was), (at, now) in pairwise(looks) if was != now == opens]:
@@ -55,7 +55,7 @@ class Calendar(Story):
     meddling = {"pause": 1, "start": 2, "edit": 3, "list": 1}
 
     def __init__(self, seed):
-        self._terms, self._prefix, self._edge = _any_scene(Random(f"scene {seed}"))
+        self._terms, self._prefix, self._edge = _any_scene(Random(f"scene {seed}"), seed % 6 == 3)
         super().__init__(seed, storm=replace(STORM, slow_connection=0.1), start=iso(self._edge - 2 * _MINUTE))
 
     def cast(self):
