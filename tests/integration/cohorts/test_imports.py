@@ -191,6 +191,7 @@ def test_a_replaced_or_deleted_list_is_erased(world, desk):
     assert not [row for row in world.table.rows.values() if deleted.id in row.body]
 
 
+@pytest.mark.slow
 def test_a_run_stopped_before_its_list_is_copied_still_hands_the_whole_list_on(world, desk):
     campaign = desk.start(GOOD, attempts_per_second=0.1)
 

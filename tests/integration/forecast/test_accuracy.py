@@ -125,6 +125,7 @@ def test_a_campaign_under_way_is_forecast_from_where_it_stands(desk):
         ({"end_at": "2027-01-12T10:05:00Z"}, "multi_day", "end_time_reached", "completed"),
     ],
 )
+@pytest.mark.slow
 def test_it_stops_where_the_run_does_when_time_runs_out(desk, settings, mode, ending, status):
     window = {"start": "10:00", "end": "10:10"}
     campaign = desk.draft(

@@ -66,6 +66,7 @@ def test_a_due_retry_goes_ahead_of_first_dials(world, desk):
     assert 60 <= retry.at - first.ended_at < 62
 
 
+@pytest.mark.slow
 def test_dials_split_by_weight_and_a_connections_numbers_share_equally(world, desk):
     desk.add_connection("spare", SPARE)
     connections = [{"connection_id": "spare", "weight": 3}, {"connection_id": "main", "weight": 1}]
@@ -79,6 +80,7 @@ def test_dials_split_by_weight_and_a_connections_numbers_share_equally(world, de
 
 
 @pytest.mark.parametrize("rate", [1, 5])
+@pytest.mark.slow
 def test_racing_campaigns_share_a_connections_rate_without_passing_it(world, desk, rate):
     desk.add_connection("spare", SPARE, rate)
     settings = {"connections": [{"connection_id": "spare"}]}
@@ -131,6 +133,7 @@ def test_a_limit_that_holds_no_one_back_is_not_named_as_a_holdup(world, desk):
 
 
 @pytest.mark.parametrize(("capacity", "rates"), [(10, (6, 2)), (30, (20, 1)), (5, (3, 1))])
+@pytest.mark.slow
 def test_campaigns_reach_their_rates_on_a_connection_with_room_for_both(world, desk, capacity, rates):
     desk.add_connection("spare", SPARE, capacity)
     settings = {"connections": [{"connection_id": "spare"}]}

@@ -97,7 +97,10 @@ def test_a_patch_in_another_spelling_replaces_the_same_field():
     ("config", "message"),
     [
         ({"retry": {"intervals_minutes": [0.5]}}, "config.retry.intervals_minutes.0: must be a whole number"),
-        ({"escalation": {"email": "nope"}}, "config.escalation.email: must be one email address"),
+        (
+            {"escalation": {"email": "nope"}},
+            "config.escalation.email: must be one email address, or up to ten with commas between them",
+        ),
         ({"time_window": {"start": "9am"}}, "config.time_window.start: must be a time of day, such as 09:00"),
     ],
 )

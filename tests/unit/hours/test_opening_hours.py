@@ -47,6 +47,7 @@ def wall_clock_says_open(window, zone, moment):
     edges=st.lists(MINUTES, min_size=2, max_size=2, unique=True),
     days=st.lists(st.sampled_from(DAY_NAMES), min_size=3, max_size=7),
 )
+@pytest.mark.slow
 def test_no_closed_minute_is_dialled_and_no_open_minute_is_refused(change, other_zone, edges, days):
     zones = [zone for zone in (change[0], other_zone) if zone]
     window = TimeWindow(start=clock(edges[0]), end=clock(edges[1] or 1440), days=days)
