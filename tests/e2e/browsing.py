@@ -46,6 +46,24 @@ def choose_file(page, content, name="list.csv"):
     page.locator("input[type=file]").set_input_files(file)
 
 
+def visit(page, path):
+    """Returns once the page has been drawn."""
+    page.evaluate(
+        """path => new Promise(done => {
+            if (location.hash === path) done();
+            addEventListener("hashchange", () => done(), {once: true});
+            location.hash = path;
+        })""",
+        f"#/{path}",
+    )
+    page.locator("main:not([aria-busy]) h1").wait_for()
+
+
+def press_in_menu(page, name):
+    page.locator(".more-menu summary").click()
+    press(page, name)
+
+
 class Workspace:
     """Empty at first."""
 
@@ -85,14 +103,4 @@ class Workspace:
         page.goto(f"{self.stack.url}/console#key={key or self.key}")
         page.locator("main h1").wait_for()
 
-    def visit(self, page, path):
-        """Returns once the page has been drawn."""
-        page.evaluate(
-            """path => new Promise(done => {
-                if (location.hash === path) done();
-                addEventListener("hashchange", () => done(), {once: true});
-                location.hash = path;
-            })""",
-            f"#/{path}",
-        )
-        page.locator("main:not([aria-busy]) h1").wait_for()
+    visit = staticmethod(visit)

@@ -1,11 +1,14 @@
 """A clinic on a Monday morning, with something of everything for the console to show."""
 
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from itertools import product
 from random import Random
-from types import SimpleNamespace
 
 from ringback.domain.basics.times import HOUR, MINUTE
-from tests.simulation.desk import Desk
+from tests.e2e.served_world import ServedWorld
+from tests.simulation.desk import CampaignHandle, Desk
 from tests.simulation.wire_carriers import WireCarriers
 
 ZONE = "America/Chicago"
@@ -35,6 +38,7 @@ ROSA = ("Rosa Parks", "+13125550146", ["no_answer"])  # She texts back.
 ALAN = ("Alan Turing", "+13125550147", ["busy"])  # He rings back.
 EMMY = ("Emmy Noether", "+13125550148", [{"digits": "0"}])  # She asks for the desk, which is busy.
 MARIE = ("Marie Curie", "+13125550149", [CONFIRMS])  # Her appointment is next week, so she waits.
+ROLES = {"admin": "Front desk", "viewer": "Practice manager"}
 HEADINGS = "Name,Mobile,Appointment ID,Appointment,Doctor\n"
 AGENT = {
     "say": "Hello {name}. You see {doctor} on {appointment}. Press 1 to confirm, 2 to cancel, or 0 for us.",
@@ -64,8 +68,38 @@ def as_anyone_might(number, dial):
     return Random(f"{number} {dial}").choices(steps, [52, 4, 10, 17, 11, 6])[0]
 
 
-def open_clinic(world, others=0):
-    """`others` is how many more people have appointments."""
+@dataclass
+class Clinic:
+    """The desk, the wire and the campaigns belong to the world, so use them within `do`."""
+
+    site: ServedWorld
+    desk: Desk
+    wire: WireCarriers
+    keys: dict
+    reminders: CampaignHandle
+    finished: CampaignHandle
+    paused: CampaignHandle
+    draft: CampaignHandle
+
+    def do(self, work):
+        return self.site.do(lambda _: work())
+
+    def record_of(self, person):
+        return self.do(self.reminders.calls)[person[1]]
+
+    def path_of(self, person):
+        return f"{self.reminders.path}/contacts/{self.record_of(person)['contact_id']}?run=1"
+
+    def set_clock(self, page):
+        page.clock.set_system_time(datetime.fromtimestamp(self.site.do(lambda world: world.now), UTC))
+
+    def sign_in(self, page, key=None):
+        self.set_clock(page)
+        page.goto(f"{self.site.url}/console#key={key or self.keys['admin']}")
+        page.get_by_role("heading", name="Today").wait_for()
+
+
+def _open_clinic(site, world, others):
     desk = Desk(world)
     wire = WireCarriers(desk)
     wire.default_script(as_anyone_might)
@@ -114,9 +148,11 @@ def open_clinic(world, others=0):
     wire.ring_in("twilio", ALAN[1], digits="1")
     world.run(1.1 * HOUR)
     keys = {role: desk.post("keys", name=name, role=role)["api_key"] for role, name in ROLES.items()}
-    return SimpleNamespace(
-        desk=desk, wire=wire, keys=keys, reminders=reminders, finished=finished, paused=paused, draft=draft
-    )
+    return Clinic(site, desk, wire, keys, reminders, finished, paused, draft)
 
 
-ROLES = {"admin": "Front desk", "viewer": "Practice manager"}
+@contextmanager
+def served_clinic(others=0, **options):
+    """`others` is how many more people have appointments."""
+    with ServedWorld(start=START, **options) as site:
+        yield site.do(lambda world: _open_clinic(site, world, others))

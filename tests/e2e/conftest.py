@@ -5,12 +5,19 @@ import pytest
 
 from ringback_cli.local import LocalStack
 from tests.e2e import browsing
+from tests.e2e.clinic import served_clinic
 
 
 @pytest.fixture(scope="session")
 def stack() -> Iterator[LocalStack]:
     """The real functions on the local stack. Its tests share one clock, which only moves forward."""
     with LocalStack() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def clinic():
+    with served_clinic() as running:
         yield running
 
 

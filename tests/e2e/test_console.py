@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import Workspace, choose_file, follow, press
+from tests.e2e.browsing import Workspace, choose_file, follow, press, press_in_menu
 
 MARKUP = "<img src=x onerror=alert(1)><b>Ada</b>"
 LIST = f"""Name,Phone,Amount
@@ -24,7 +24,7 @@ def workspace(stack):
     return Workspace(stack).furnish()
 
 
-def downloaded_rows(page, button):
+def downloaded_rows(page, button, press=press):
     with page.expect_download() as download:
         press(page, button)
     with Path(download.value.path()).open(encoding="utf-8-sig", newline="") as file:
@@ -76,23 +76,27 @@ def test_from_an_empty_workspace_to_a_downloaded_report(stack, page):
     expect(page.get_by_role("img", name="About 3 dials reach 3")).to_be_visible()
     press(page, "Start campaign")
 
-    expect(page.get_by_text("next dial in 2 h").or_(page.get_by_text("next dial in 1 h 59"))).to_be_visible()
-    press(page, "Skip to the next dial")
+    expect(page.get_by_text("next call in 2 h").or_(page.get_by_text("next call in 1 h 59"))).to_be_visible()
+    press(page, "Skip to the next call")
     expect_status(page, "Finished")
 
-    follow(page, "Contacts")
-    press(page, MARKUP)
-    expect(page.get_by_role("dialog", name=MARKUP)).to_contain_text("Answered")
+    follow(page, "People")
+    follow(page, MARKUP)
+    expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
+    expect(page.locator(".timeline")).to_contain_text("Answered")
     assert page.locator("img").count() == 0
-    page.keyboard.press("Escape")
-    expect(page.get_by_role("button", name=MARKUP)).to_be_focused()
+    page.go_back()
 
-    follow(page, "Escalations")
-    expect(page.get_by_role("row").filter(has_text="Linus")).to_contain_text("Sent")
-    press(page, "Resend for Linus")
+    follow(page.get_by_role("navigation", name="Campaign"), "Escalations")
+    follow(page, "Linus")
+    expect(page.get_by_text("Email: sent")).to_be_visible()
+    press(page, "Send again")
     expect(page.get_by_text("Sending it again.")).to_be_visible()
+    page.go_back()
 
-    assert [(row["name"], row["outcome"]) for row in downloaded_rows(page, "Report")] == [
+    assert [
+        (row["name"], row["outcome"]) for row in downloaded_rows(page, "Download calls (CSV)", press_in_menu)
+    ] == [
         (MARKUP, "answered"),
         ("Grace", "busy"),
         ("Grace", "answered"),
@@ -150,16 +154,16 @@ def test_a_campaign_is_steered_through_its_life(stack, workspace, page):
     expect(page.get_by_text("up to 7 calls at once")).to_be_visible()
     press(page, "Resume")
     expect_status(page, "Running")
-    press(page, "Stop")
+    press_in_menu(page, "Stop")
     press(page, "Stop campaign")
-    press(page, "Restart")
-    press(page.get_by_role("dialog"), "Restart")
+    press(page, "Run again")
+    press(page.get_by_role("dialog"), "Set it up")
     expect_status(page, "Draft")
-    press(page, "Cancel restart")
+    press_in_menu(page, "Discard this run")
     expect_status(page, "Finished")
-    press(page, "Clone")
-    page.get_by_label("Copy its contacts too").check()
-    press(page.get_by_role("dialog"), "Clone")
+    press_in_menu(page, "Make a copy")
+    page.get_by_label("Copy its people too").check()
+    press(page.get_by_role("dialog"), "Copy")
 
     expect(page.get_by_role("heading", level=1)).to_have_text("April reminders (copy)")
     expect(page.get_by_text("1 contact on the list")).to_be_visible()
@@ -169,11 +173,11 @@ def test_polling_leaves_the_focus_and_what_is_being_typed(workspace, page):
     path = workspace.draft(ONE_CONTACT)
     workspace.sign_in(page)
     workspace.visit(page, f"{path}/contacts")
-    phone = page.get_by_label("Phone number")
+    phone = page.get_by_label("Name or number")
     phone.fill("+1206")
 
     workspace.api("POST", f"{path}/cohorts", contacts=[{"phone_number": "+12065550183", "name": "Grace"}])
 
-    expect(page.get_by_role("button", name="Grace")).to_be_visible()
+    expect(page.get_by_role("link", name="Grace")).to_be_visible()
     expect(phone).to_be_focused()
     expect(phone).to_have_value("+1206")

@@ -8,8 +8,19 @@ from playwright.sync_api import expect
 from tests.e2e.browsing import PHONE, Workspace, press
 
 LONG_NAME = "Wolfeschlegelsteinhausenbergerdorff" * 3
-SECTIONS = ["campaigns", "events", "dnc", "agents", "connections", "wallet", "keys"]
-TABS = ["", "/contacts", "/escalations", "/runs", "/log"]
+SECTIONS = [
+    "",
+    "escalations",
+    "people?q=Wolfe",
+    "campaigns",
+    "events",
+    "dnc",
+    "agents",
+    "connections",
+    "wallet",
+    "keys",
+]
+TABS = ["", "/results", "/contacts", "/escalations", "/runs", "/log"]
 STEPS = ["/edit/contacts", "/edit/rules", "/edit/forecast"]
 
 
@@ -55,15 +66,16 @@ def test_a_viewer_is_offered_nothing_that_writes(workspace, finished, draft, pag
     offered = set()
     for path in [*SECTIONS, draft, *(finished + it for it in TABS)]:
         workspace.visit(page, path)
-        offered.update(page.locator(".sheet .button").all_inner_texts())
-    assert offered == {"Report", "Contacts", "Filter", "Look up"}
+        offered.update(page.locator(".sheet .button:not([href^=tel]), .sheet .link").all_text_contents())
+    reads = {"Find", "Filter", "Look up", "Results", "People", "Workbook", "More"}
+    assert {it for it in offered if not it.startswith("Download")} == reads
 
 
 def test_a_wrong_key_is_refused_and_a_right_one_lasts_until_signing_out(
     stack, workspace, page, browser_errors
 ):
     page.goto(stack.url)
-    key = page.get_by_label("API key")
+    key = page.get_by_label("Your key")
     key.fill("rbk_wrong")
     key.press("Enter")
     expect(key).to_have_accessible_description(re.compile("The key is not known"))
@@ -85,23 +97,23 @@ def test_the_pages_beside_campaigns_change_what_they_show(workspace, page):
     press(page, "Add numbers")
     dialog.get_by_label("Numbers").fill("(206) 555-0198")
     press(dialog, "Add")
-    press(page, "Remove +12065550198")
+    press(page, "Remove +1 206 555 0198")
     press(dialog, "Remove")
-    expect(page.get_by_role("cell", name="+12065550198")).to_have_count(0)
+    expect(page.get_by_role("cell", name="+1 206 555 0198")).to_have_count(0)
 
     workspace.visit(page, "wallet")
     press(page, "Top up")
-    dialog.get_by_label("Amount").fill("70000")
-    press(dialog, "Add funds")
+    dialog.get_by_label("Credits").fill("70000")
+    press(dialog, "Add")
     expect(page.get_by_text("71,000").or_(page.get_by_text("70,975"))).to_be_visible()
 
     workspace.visit(page, "events")
     press(page, "Schedule")
-    dialog.get_by_label("To", exact=True).fill("+12065550197")
+    dialog.get_by_label("To", exact=True).fill("+1 (206) 555-0197")
     dialog.get_by_label("Name").fill("Ada")
     press(dialog, "Schedule")
-    expect(page.get_by_role("row").filter(has_text="+12065550197")).to_contain_text("Waiting")
-    press(page, "Delete for +12065550197")
+    expect(page.get_by_role("row").filter(has_text="+1 206 555 0197")).to_contain_text("Waiting")
+    press(page, "Delete for +1 206 555 0197")
     press(dialog, "Delete")
     expect(page.get_by_text("Nothing is scheduled")).to_be_visible()
 

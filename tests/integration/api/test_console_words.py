@@ -38,7 +38,17 @@ ENUMS = {
     "ROLE": get_args(Role),
 }
 # Reasons and log actions are plain strings, so they are gathered from wherever the engine gives one.
-GIVES_A_REASON = {"Wait", "Suppress", "GiveUp", "wait", "end", "give_up", "try_later", "withdraw_attempt"}
+GIVES_A_REASON = {
+    "Wait",
+    "Suppress",
+    "GiveUp",
+    "wait",
+    "end",
+    "cut_short",
+    "give_up",
+    "try_later",
+    "withdraw_attempt",
+}
 CHOOSES_A_REASON = {"_why_failed", "_why_never", "_usual_reason", "soonest_dial"}
 
 

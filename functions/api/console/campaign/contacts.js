@@ -43,6 +43,7 @@ export default async function contactsTab({ campaign: first, query, signal }) {
   const path = `campaigns/${first.campaign_id}`;
   const filterControls = filterForm(first, query, apply);
   let [campaign, filters] = [first, valuesOf(filterControls)];
+  const isFiltered = () => Object.entries(filters).some(([name, value]) => value && name !== "run");
 
   function lastCall({ attempts }) {
     const last = attempts.at(-1);
@@ -61,14 +62,20 @@ export default async function contactsTab({ campaign: first, query, signal }) {
       ["Calls", (it) => it.attempts_made, "number"],
     ],
     keyOf: (it) => it.contact_id,
-    empty: () =>
-      campaign.stats.total_calls
+    empty() {
+      if (!campaign.stats.total_calls)
+        return emptyState(
+          "people",
+          "No one is on the list yet",
+          "They will show here once they have been added.",
+        );
+      return isFiltered()
         ? emptyState("search", "No one matches", "Try fewer filters.")
-        : emptyState("people", "No one is on the list yet", "They will show here once they have been added."),
+        : emptyState("people", "No one to show", "People who have been erased are counted, but not listed.");
+    },
   });
   await list.reset();
   // A filter may search much of the list, which is too dear to repeat unasked.
-  const isFiltered = () => Object.entries(filters).some(([name, value]) => value && name !== "run");
   poll(
     signal,
     () => 5,

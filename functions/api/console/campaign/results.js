@@ -13,8 +13,10 @@ import { resultGroups } from "./progress.js";
 const NAMES_SHOWN = 6;
 const MOST_GROUPS_NAMED = 9;
 
+const keyOf = (filter) => `${new URLSearchParams(filter ?? {})}`;
+
 function groupCard(campaign, { label, about, count, tone, filter }, contacts = []) {
-  const href = `#/campaigns/${campaign.campaign_id}/contacts?${new URLSearchParams(filter)}`;
+  const href = `#/campaigns/${campaign.campaign_id}/contacts?${keyOf(filter)}`;
   const line = (it) => h("li", nameLink(inCampaign(campaign, it)), h("span.muted.small", particularsOf(it)));
   return h(
     "section",
@@ -34,14 +36,14 @@ export default async function resultsTab({ campaign: first, signal }) {
   const samples = new Map();
   let campaign = first;
 
-  async function sample({ label, count, filter }) {
-    const known = samples.get(label);
+  async function sample({ count, filter }) {
+    const known = samples.get(keyOf(filter));
     const isCurrent =
       known && (known.count === count || (known.count < count && known.items.length === NAMES_SHOWN));
     if (isCurrent || !filter) return;
     const load = (cursor) =>
       api.get(`campaigns/${campaign.campaign_id}/calls`, { ...filter, cursor, limit: NAMES_SHOWN });
-    samples.set(label, { count, items: count ? (await firstFound(load)).items : [] });
+    samples.set(keyOf(filter), { count, items: count ? (await firstFound(load)).items : [] });
   }
 
   async function refresh() {
@@ -62,7 +64,7 @@ export default async function resultsTab({ campaign: first, signal }) {
             ),
             h(
               "div.cards",
-              groups.map((it) => groupCard(campaign, it, samples.get(it.label)?.items)),
+              groups.map((it) => groupCard(campaign, it, samples.get(keyOf(it.filter))?.items)),
             ),
           ]
         : h("div.card", emptyState("people", "No one is on the list yet", "Their answers will show here.")),

@@ -32,6 +32,7 @@ function heldUp(campaign, { holdup, holdup_message, next_dial_at, ringing, in_pr
   }
   if (!unfinishedOf(campaign.stats) && holdup === "nothing_due")
     return notice("good", "No one is waiting", "Anyone you add is rung in their turn.");
+  // Only the message tells this from the moment before a next call is known.
   const endsFirst =
     WAITS_FOR_A_TIME.includes(holdup) && holdup_message.includes("end_at") && !(ringing + in_progress);
   if (endsFirst) {

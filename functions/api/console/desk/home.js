@@ -13,7 +13,7 @@ import { campaignsInHand } from "./campaigns-in-hand.js";
 import { needs, readNeeds } from "./needs.js";
 import { searchBox } from "./search-box.js";
 
-const MOST_COUNTS = 5;
+const MOST_COUNTS = 3;
 
 function campaignCard(campaign, refresh) {
   const { campaign_id, name, status, stats } = campaign;
@@ -59,7 +59,7 @@ export default async function homePage({ signal }) {
         section(
           "Campaigns",
           h("a", { href: "#/campaigns" }, "All campaigns"),
-          cards.length ? h("div.cards", cards) : h("div.card", none),
+          cards.length ? h("div.cards.wide", cards) : h("div.card", none),
         ),
       );
     return cards.length;

@@ -1,6 +1,6 @@
 // Find a person, and act on them without opening them.
 
-import { api } from "../app/api.js";
+import { api, nullIfMissing } from "../app/api.js";
 import { h } from "../app/dom.js";
 import { personActions } from "../person/actions.js";
 import { nameLink, nameOf, particularsOf, pathOf } from "../person/links.js";
@@ -20,18 +20,16 @@ const isScheduledCall = (person) => person.kind === "scheduled_event";
 function source(person, campaign) {
   if (isScheduledCall(person))
     return h("a", { href: `#/events?agent=${person.agent_id}` }, "A scheduled call");
+  if (!campaign) return "A test call";
   const link = h("a", { href: `#/campaigns/${person.campaign_id}` }, person.campaign_name);
   return twoLines(link, campaign.run_number > 1 && `Run ${person.run_number}`);
 }
 
 function columns(campaigns, onDone) {
   const campaignOf = (person) => campaigns.get(person.campaign_id);
-  const next = (it) => (!isScheduledCall(it) && nextCall(it, campaignOf(it))) || reasonOf(it);
+  const next = (it) => (campaignOf(it) && nextCall(it, campaignOf(it))) || reasonOf(it);
   return [
-    [
-      "Person",
-      (it) => twoLines(isScheduledCall(it) ? h("strong", nameOf(it)) : nameLink(it), particularsOf(it)),
-    ],
+    ["Person", (it) => twoLines(campaignOf(it) ? nameLink(it) : h("strong", nameOf(it)), particularsOf(it))],
     ["Campaign", (it) => source(it, campaignOf(it))],
     ["Status", (it) => twoLines(standing(it), next(it))],
     [
@@ -62,11 +60,11 @@ export default async function peoplePage({ query }) {
 
   async function learnOf(ids) {
     const unknown = [...new Set(ids)].filter((id) => !campaigns.has(id));
-    for (const it of await Promise.all(unknown.map((id) => api.get(`campaigns/${id}`))))
-      campaigns.set(it.campaign_id, it);
+    const found = await Promise.all(unknown.map((id) => api.get(`campaigns/${id}`).catch(nullIfMissing)));
+    for (const it of found.filter(Boolean)) campaigns.set(it.campaign_id, it);
   }
   if (chosen) await learnOf([chosen]);
-  const searched = chosen ? [campaigns.get(chosen)] : [...open, ...finished];
+  const searched = chosen ? [campaigns.get(chosen)].filter(Boolean) : [...open, ...finished];
 
   async function load(cursors) {
     if (cursors)

@@ -12,12 +12,13 @@ import { isOnACall, isWaiting } from "./standing.js";
 
 const wholeNumber = ({ phone_number }) => [
   "number",
-  `Everything for ${phone(phone_number)}`,
-  "In every campaign, and for anyone who shares the number.",
+  "Everything for this number",
+  `${phone(phone_number)}, in every campaign, and for anyone who shares it.`,
 ];
 
-function cancel(person, onDone) {
+function cancel(person, onDone, { isInACampaign = true } = {}) {
   const { campaign_id, campaign_name, contact_id, phone_number } = person;
+  const scopes = [isInACampaign && ["one", "Only these", campaign_name], wholeNumber(person)].filter(Boolean);
   const save = ({ scope, note }) =>
     scope === "number"
       ? api.post("people/cancel", { phone_number, note })
@@ -35,13 +36,7 @@ function cancel(person, onDone) {
       save,
       onDone: done,
     },
-    choiceGroup(
-      "scope",
-      "Which calls",
-      [["one", "Only these", campaign_name], wholeNumber(person)],
-      "one",
-      "options",
-    ),
+    choiceGroup("scope", "Which calls", scopes, scopes[0][0], "options"),
     field("note", "Note", { placeholder: "Such as: confirmed at the desk", maxlength: 500 }),
     h("p.muted", "A later list can bring them back. To prevent that, put them on the do-not-call list."),
   );
@@ -78,7 +73,7 @@ function explainFinished(person) {
   );
 }
 
-/** A scheduled call has no campaign. Someone in an earlier run, like it, can only be erased. */
+/** A scheduled call, or a test call, has no campaign. Someone in an earlier run can only be erased. */
 export function personActions(person, campaign, { onDone, onErased = onDone, kind = "" }) {
   if (!session.canWrite) return null;
   const action = (label, work) => button(label, work, { kind, "aria-label": `${label}: ${nameOf(person)}` });
@@ -86,6 +81,9 @@ export function personActions(person, campaign, { onDone, onErased = onDone, kin
   const isUnfinished = isWaiting(person) || isOnACall(person);
   const again = campaign?.status === "completed" ? () => explainFinished(person) : edit("ringAgain");
   return [
+    !campaign &&
+      isUnfinished &&
+      action("Cancel calls", () => cancel(person, onDone, { isInACampaign: false })),
     campaign?.run_number === person.run_number && [
       isUnfinished && action("Cancel calls", () => cancel(person, onDone)),
       !isUnfinished && person.status !== "suppressed" && action("Ring again", again),

@@ -60,7 +60,7 @@ function followUp({ status, reason, sent_at, after_attempt }, attempts) {
     at: sent_at ?? missed?.ended_at,
     title: "Follow-up text",
     marks: stateBadge(TEXT_STATUS, status),
-    lines: [reason && status !== "delivered" && say(REASON, reason)],
+    lines: [reason && status !== "delivered" && (REASON[reason] ?? `The carrier said: ${reason}`)],
   };
 }
 

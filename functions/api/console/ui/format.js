@@ -27,7 +27,7 @@ export function duration(seconds) {
   if (seconds < 59.5) return `${Math.round(seconds)} s`;
   if (minutes < 60) return `${minutes} min`;
   if (minutes < 24 * 60) return pair(Math.floor(minutes / 60), "h", minutes % 60, "min");
-  return pair(Math.floor(hours / 24), "d", hours % 24, "h");
+  return pair(Math.floor(hours / 24), hours < 48 ? "day" : "days", hours % 24, "h");
 }
 
 export function fromNow(time) {
@@ -55,6 +55,7 @@ const LABELS = {
   attempts_per_second: "“Dials per second”",
   concurrency_limit: "“Calls at once”",
   max_calls_per_second: "“Calls per second”",
+  base_url: "address",
   start_at: "“Start no sooner than”",
   end_at: "“End by”",
 };

@@ -1,6 +1,7 @@
 // The small pieces that pages are made of.
 
 import { h } from "../app/dom.js";
+import { withLabels } from "./format.js";
 import { icon } from "./icons.js";
 import { say, toneOf } from "./words.js";
 
@@ -20,7 +21,7 @@ export function button(label, action, { kind = "", icon: iconName, ...attributes
     try {
       await action();
     } catch (error) {
-      toast(error.message, "bad");
+      toast(withLabels(error.message), "bad");
     } finally {
       pressed.ariaBusy = null;
     }

@@ -73,6 +73,7 @@ export const REASON = {
   do_not_call: "They are on the do-not-call list",
   end_time_reached: "The campaign’s end time came",
   frequency_cap: "They have been rung as often as the rules allow",
+  got_in_touch: "They rang back, or texted",
   manual_stop: "The campaign was stopped",
   no_funds: "The wallet is empty",
   no_time_suits_every_zone: "No calling hour suits every time zone that they may be in",
