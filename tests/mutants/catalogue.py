@@ -144,7 +144,7 @@ MUTANTS = [
         "a cap allows one dial more",
         screening("(cap.max_attempts, cap.per_hours)", "(cap.max_attempts + 1, cap.per_hours)"),
         breaks={3},
-        story="campaigns",
+        story="calendar",
     ),
     Mutant(
         "an overspent wallet",

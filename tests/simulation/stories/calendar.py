@@ -68,6 +68,7 @@ class Calendar(Story):
             end_at=self._edge + lasts,
             ladder=random.choice([(1,), (1, 1, 1, 1), (2, 25)]),
             max_callbacks=1,
+            caps=((1, 1),) if random.random() < 0.4 and not self._terms.is_single_day else (),
             escalation=ESCALATION,
         )
         # Most are in the zone of the scene, and some live elsewhere than their numbers say.

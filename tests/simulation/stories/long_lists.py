@@ -30,10 +30,8 @@ class CalmThenStorm(LongList):
         random = self.random
         rate = random.choices([1, 2, 5, 25], [20, 20, 3, 0.5])[0]
         calm_dials = rate * (_START_SECONDS + self.clear_seconds)
-        if (
-            random.random() < 0.7
-        ):  # The funds run out in the storm, once those of the next few seconds are held.
-            self.open_wallet(attempts=calm_dials + rate * random.randint(3, 8))
+        if random.random() < 0.7:  # The funds run out early in the storm.
+            self.open_wallet(attempts=calm_dials + rate * random.randint(0, 3))
         listed = self.numbers(calm_dials + rate * 12)
         return [Plot(self.desk, Terms(rate), listed, connections={"main": 1})]
 
@@ -54,9 +52,8 @@ class StormThenCalm(LongList):
 
     def cast(self):
         terms = Terms(rate=0.5, limit=self.random.choice([None, 50]))
-        listed = self.numbers(
-            round(terms.rate * (_STORM_SECONDS + _RECOVERY_SECONDS + self.clear_seconds + 20))
-        )
+        seconds = _STORM_SECONDS + _RECOVERY_SECONDS + self.clear_seconds + 20
+        listed = self.numbers(round(terms.rate * seconds))
         self.storm = replace(self.storm, crash=0.02)
         return [Plot(self.desk, terms, listed, connections={"main": 1})]
 
