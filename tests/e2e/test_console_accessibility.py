@@ -7,7 +7,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from tests.e2e.browsing import DESKTOP, PHONE, new_page, visit
-from tests.e2e.clinic import ADA, MARIE, served_clinic
+from tests.e2e.clinic import ADA, EMMY, MARIE, served_clinic
 
 READ_ROUTES = """async () => {
     const router = new URL("router.js", document.querySelector("script").src);
@@ -45,16 +45,15 @@ def page(browser):
 def paths_of(route, clinic):
     """An id that is not named here fails the test, so that no page is passed over."""
     campaign = clinic.draft if "/edit/" in route else clinic.reminders
-    ids = {
-        "id": [campaign.id],
-        "contact": [it["contact_id"] for it in clinic.do(clinic.reminders.calls).values()],
-    }
-    choices = [
-        (part[2].split("|") if part[2] else ids[part[1]])
-        if (part := re.fullmatch(r"{(\w+):?(.*)}", step))
-        else [step]
-        for step in route.split("/")
-    ]
+    ids = {"id": [campaign.id], "contact": [clinic.record_of(it)["contact_id"] for it in (ADA, EMMY, MARIE)]}
+
+    def choices_for(step):
+        if not step.startswith("{"):
+            return [step]
+        name, _, words = step.strip("{}").partition(":")
+        return words.split("|") if words else ids[name]
+
+    choices = map(choices_for, route.split("/"))
     return ["/".join(steps) for steps in product(*choices)]
 
 
@@ -73,6 +72,15 @@ def faults_in(page, scope=None):
         if page.evaluate("document.documentElement.scrollWidth") > size["width"]:
             faults.append(f"It scrolls sideways at {size['width']} pixels.")
     return faults
+
+
+def test_faults_are_found_where_there_are_some(clinic, page):
+    clinic.sign_in(page)
+    page.locator("h1").evaluate(
+        "it => { it.style.color = '#ddd'; it.after(document.createElement('input')) }"
+    )
+
+    assert {it.split()[0] for it in faults_in(page)} >= {"color-contrast", "label"}
 
 
 def test_every_page(clinic, page):

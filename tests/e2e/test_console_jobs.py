@@ -181,3 +181,22 @@ def test_add_a_person_and_a_file_to_a_running_campaign(clinic, home):
     expect(home.get_by_role("dialog", name="1 person added")).to_contain_text("1 row was left out")
     assert (len(calls_to(clinic, "+13125550171")), actions_taken(home)) == (1, 3)
     assert "paused" not in [it["action"] for it in clinic.do(clinic.reminders.get)["activity_log"]]
+
+    press(home, "Close")
+    follow(campaign, "Appointment reminders")
+    follow(home, "Files")
+    with home.expect_download() as download:
+        press(home.get_by_role("row").filter(has_text="list.csv"), "Download rows left out")
+    assert "No One" in download.value.path().read_text()
+
+
+def test_cancelling_can_put_a_number_on_the_do_not_call_list(clinic, home):
+    find(home, MARIE[0])
+    press(home, f"Cancel calls: {MARIE[0]}")
+    home.get_by_label("Everything for this number").check()
+    home.get_by_label("do-not-call list").check()
+    submit(home, "Cancel calls")
+
+    listed = clinic.do(lambda: clinic.desk.call("GET", "dnc"))["items"]
+    assert MARIE[1] in [it["phone_number"] for it in listed]
+    assert clinic.record_of(MARIE)["status"] == "manual_stopped"

@@ -17,6 +17,7 @@ from ringback.domain.campaigns.campaign import CampaignStatus, PauseReason, Rest
 from ringback.domain.campaigns.notice import Cause, SendStatus
 from ringback.domain.campaigns.run import CompletionReason
 from ringback.domain.checks.do_not_call import Source
+from ringback.domain.cohorts.cohort import CohortStatus
 from ringback.domain.contacts.contact_parts import TextStatus
 from ringback.domain.pacing.holdup import Holdup
 from ringback.services.calls.record_facts import _WAITS
@@ -34,6 +35,7 @@ ENUMS = {
     "SEND_STATUS": SendStatus,
     "TEXT_STATUS": TextStatus,
     "EVENT_STATUS": get_args(EventStatus),
+    "FILE_STATUS": CohortStatus,
     "DNC_SOURCE": get_args(Source),
     "ROLE": get_args(Role),
 }

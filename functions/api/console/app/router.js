@@ -12,7 +12,7 @@ export const ROUTES = {
   "campaigns/new": "editor/page",
   "campaigns/{id}/edit/{step:contacts|rules|forecast}": "editor/page",
   "campaigns/{id}/contacts/{contact}": "person/page",
-  "campaigns/{id}/{tab:results|contacts|escalations|runs|log}": "campaign/page",
+  "campaigns/{id}/{tab:results|contacts|escalations|files|runs|log}": "campaign/page",
   "campaigns/{id}": "campaign/page",
   campaigns: "pages/campaigns",
   events: "pages/events",

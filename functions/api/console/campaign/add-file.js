@@ -3,13 +3,15 @@
 import { ApiError, api, sleep } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
-import { download, postToBucket } from "../ui/files.js";
+import { postToBucket } from "../ui/files.js";
 import { choiceGroup, field } from "../ui/form.js";
 import { count, number, people, withLabels } from "../ui/format.js";
 import { button, notice, toast } from "../ui/parts.js";
 import { browserRegion, dropZone, regionField } from "../ui/pickers.js";
+import { downloadLeftOut } from "./files.js";
 
 const LARGEST_FILE = 50 * 1024 * 1024;
+const LONGEST_NAME = 200;
 const IF_LISTED = [
   ["skip", "Leave them as they are"],
   ["update", "Update those still to be rung"],
@@ -20,7 +22,7 @@ async function importFile(path, file, options, show) {
   if (!file) throw ApiError.inField("file", "Choose a file first.");
   if (file.size > LARGEST_FILE)
     throw ApiError.inField("file", "This is over 50 MB. Split it, and add each part.");
-  let cohort = await api.post(`${path}/cohorts`, options);
+  let cohort = await api.post(`${path}/cohorts`, { ...options, name: file.name.slice(0, LONGEST_NAME) });
   await postToBucket(cohort.upload, file, (share) => show("Uploading…", share));
   while (cohort.status === "processing") {
     show("Reading…", cohort.progress);
@@ -30,10 +32,10 @@ async function importFile(path, file, options, show) {
   return cohort;
 }
 
-function report(path, { cohort_id, uploaded, updated, skipped, truncated, max_rows }) {
+function report(cohort) {
+  const { uploaded, updated, skipped, truncated, max_rows } = cohort;
   const added = `${people(uploaded)} added${updated ? `, and ${number(updated)} updated` : ""}`;
   if (!skipped && !truncated) return toast(`${added}.`);
-  const save = () => download(`${path}/cohorts/${cohort_id}/rejected.csv`, "Rows left out.csv");
   openDialog(
     added,
     truncated &&
@@ -43,7 +45,7 @@ function report(path, { cohort_id, uploaded, updated, skipped, truncated, max_ro
         "warn",
         `${count(skipped, "row was", "rows were")} left out`,
         "A row is left out if it is in the campaign already, or cannot be used. The download gives each one’s reason.",
-        button("Download them", save, { icon: "download" }),
+        button("Download them", () => downloadLeftOut(cohort), { icon: "download" }),
       ),
   );
 }
@@ -71,7 +73,7 @@ export function addFile({ campaign_id, name, config }, onDone) {
     throw ApiError.inField("file", withLabels(cohort.error) + kept);
   }
   function done(cohort) {
-    report(path, cohort);
+    report(cohort);
     return onDone();
   }
   formDialog(

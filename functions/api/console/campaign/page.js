@@ -13,6 +13,7 @@ const TABS = {
   results: "Results",
   contacts: "People",
   escalations: "Escalations",
+  files: "Files",
   runs: "Runs",
   log: "Log",
 };

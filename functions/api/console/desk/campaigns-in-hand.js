@@ -2,13 +2,12 @@
 
 import { api } from "../app/api.js";
 
-const LATELY_FINISHED = 3;
+const MOST = { running: 24, paused: 100, scheduled: 6, completed: 3 };
 
-/** `open` has all that were started and have not finished, and `finished` the newest few that have. */
+/** The newest of each status, but for drafts. */
 export async function campaignsInHand() {
-  const [paused, running, scheduled, finished] = await Promise.all([
-    ...["paused", "running", "scheduled"].map((status) => api.all("campaigns", { status })),
-    api.get("campaigns", { status: "completed", limit: LATELY_FINISHED }),
-  ]);
-  return { open: [...running, ...paused, ...scheduled], finished: finished.items };
+  const pages = await Promise.all(
+    Object.entries(MOST).map(([status, limit]) => api.get("campaigns", { status, limit })),
+  );
+  return pages.flatMap((page) => page.items);
 }

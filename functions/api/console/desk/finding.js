@@ -8,6 +8,8 @@ import { firstFound } from "../ui/table.js";
 
 const WHOLE_NUMBER = /^[+(\s]*(\d[\s().\-/]*){7,}$/;
 const MOST_PER_CAMPAIGN = 25;
+// Each search is a Lambda invocation, and the calls need those too.
+const LISTS_AT_ONCE = 4;
 
 const lookUp = (query) =>
   api.all("people", query).catch((error) => {
@@ -31,14 +33,14 @@ export async function findEverywhere(text, campaigns) {
 
 /** `cursors` has, by campaign, where an earlier search stopped. */
 export async function findInLists(text, campaigns, cursors = {}) {
-  const pages = await Promise.all(
-    campaigns.map(({ campaign_id: id }) =>
-      firstFound(
-        (cursor) => api.get(`campaigns/${id}/calls`, { q: text, cursor, limit: MOST_PER_CAMPAIGN }),
-        cursors[id],
-      ),
-    ),
-  );
+  const search = ({ campaign_id: id }) =>
+    firstFound(
+      (cursor) => api.get(`campaigns/${id}/calls`, { q: text, cursor, limit: MOST_PER_CAMPAIGN }),
+      cursors[id],
+    );
+  const pages = [];
+  for (let first = 0; first < campaigns.length; first += LISTS_AT_ONCE)
+    pages.push(...(await Promise.all(campaigns.slice(first, first + LISTS_AT_ONCE).map(search))));
   const left = campaigns
     .map((it, index) => [it.campaign_id, pages[index].next_cursor])
     .filter(([, it]) => it);

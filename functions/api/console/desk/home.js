@@ -26,7 +26,10 @@ function campaignCard(campaign, refresh) {
     h(
       "div.stack.tight",
       meter(progressParts(stats), stats.total_calls),
-      h("p.muted.small", `${number(finishedOf(stats))} of ${people(stats.total_calls)} done`),
+      h(
+        "p.muted.small",
+        `${number(finishedOf(stats))} of ${people(stats.total_calls)} done, ${number(stats.completed)} reached`,
+      ),
     ),
     h(
       "ul.counts",
@@ -49,13 +52,13 @@ export default async function homePage({ signal }) {
 
   async function refresh() {
     const thisRead = ++latestRead;
-    const [{ open, finished }, troubles] = await Promise.all([campaignsInHand(), readNeeds()]);
-    const cards = [...open, ...finished].map((it) => campaignCard(it, refresh));
+    const [campaigns, troubles] = await Promise.all([campaignsInHand(), readNeeds()]);
+    const cards = campaigns.map((it) => campaignCard(it, refresh));
     const none = emptyState("campaigns", "No campaign has been started", "Each shows here once it has.");
     if (thisRead === latestRead)
       redraw(
         body,
-        section("Needs you", null, needs(open, troubles, refresh)),
+        section("Needs you", null, needs(campaigns, troubles, refresh)),
         section(
           "Campaigns",
           h("a", { href: "#/campaigns" }, "All campaigns"),

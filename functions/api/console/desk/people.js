@@ -52,11 +52,8 @@ function campaignMenu(campaigns, chosen) {
 
 export default async function peoplePage({ query }) {
   const [text, chosen] = [query.get("q"), query.get("in")];
-  const [{ open, finished }, newest] = await Promise.all([
-    campaignsInHand(),
-    api.get("campaigns", { limit: 50 }),
-  ]);
-  const campaigns = new Map([...open, ...finished, ...newest.items].map((it) => [it.campaign_id, it]));
+  const [inHand, newest] = await Promise.all([campaignsInHand(), api.get("campaigns", { limit: 50 })]);
+  const campaigns = new Map([...inHand, ...newest.items].map((it) => [it.campaign_id, it]));
 
   async function learnOf(ids) {
     const unknown = [...new Set(ids)].filter((id) => !campaigns.has(id));
@@ -64,7 +61,7 @@ export default async function peoplePage({ query }) {
     for (const it of found.filter(Boolean)) campaigns.set(it.campaign_id, it);
   }
   if (chosen) await learnOf([chosen]);
-  const searched = chosen ? [campaigns.get(chosen)].filter(Boolean) : [...open, ...finished];
+  const searched = chosen ? [campaigns.get(chosen)].filter(Boolean) : inHand;
 
   async function load(cursors) {
     if (cursors)

@@ -3,7 +3,7 @@
 import { api, session } from "../app/api.js";
 import { h } from "../app/dom.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
-import { choiceGroup, field } from "../ui/form.js";
+import { checkbox, choiceGroup, field } from "../ui/form.js";
 import { phone } from "../ui/format.js";
 import { button, linkButton, toast } from "../ui/parts.js";
 import { erase, tellOfErasure } from "./erasing.js";
@@ -19,10 +19,12 @@ const wholeNumber = ({ phone_number }) => [
 function cancel(person, onDone, { isInACampaign = true } = {}) {
   const { campaign_id, campaign_name, contact_id, phone_number } = person;
   const scopes = [isInACampaign && ["one", "Only these", campaign_name], wholeNumber(person)].filter(Boolean);
-  const save = ({ scope, note }) =>
-    scope === "number"
+  async function save({ scope, note, isForGood }) {
+    await (scope === "number"
       ? api.post("people/cancel", { phone_number, note })
-      : api.post(`campaigns/${campaign_id}/contacts/${contact_id}/cancel`, { note });
+      : api.post(`campaigns/${campaign_id}/contacts/${contact_id}/cancel`, { note }));
+    if (isForGood) await api.post("dnc", { phone_numbers: [phone_number] });
+  }
   function done() {
     toast(isOnACall(person) ? "Cancelled. The call that is on will finish." : "Their calls are cancelled.");
     return onDone();
@@ -38,7 +40,12 @@ function cancel(person, onDone, { isInACampaign = true } = {}) {
     },
     choiceGroup("scope", "Which calls", scopes, scopes[0][0], "options"),
     field("note", "Note", { placeholder: "Such as: confirmed at the desk", maxlength: 500 }),
-    h("p.muted", "A later list can bring them back. To prevent that, put them on the do-not-call list."),
+    checkbox(
+      "isForGood",
+      "Put the number on the do-not-call list too",
+      false,
+      "Otherwise a later list can bring them back.",
+    ),
   );
 }
 

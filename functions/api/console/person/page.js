@@ -34,7 +34,7 @@ function explainMissing(error) {
 export default async function personPage({ id, contact, query, signal }) {
   const [header, work, body] = [h("div"), h("div.stack"), h("div.split")];
   const run = query.get("run");
-  let [shownState, latestRead] = [null, 0];
+  let [shown, latestRead] = [{}, 0];
 
   async function refresh() {
     const thisRead = ++latestRead;
@@ -43,12 +43,17 @@ export default async function personPage({ id, contact, query, signal }) {
       api.get(`campaigns/${id}/contacts/${contact}`, { run }).catch(explainMissing),
     ]);
     const person = inCampaign(campaign, reply, run);
-    // It holds a note that is being typed, so it is drawn again only when there is something new in it.
-    const state = person.escalation && `${person.escalation.state} ${person.phone_number}`;
-    const escalation = state && state !== shownState && (await escalationCard(person, afterWork));
+    // The card is built afresh, so news of its email waits while someone is using it.
+    const { state, email, webhook } = person.escalation ?? {};
+    const latest = { work: `${state} ${person.phone_number}`, sends: `${email?.status} ${webhook?.status}` };
+    const isInUse = work.contains(document.activeElement) || work.querySelector("textarea")?.value;
+    const isStale = latest.work !== shown.work || (latest.sends !== shown.sends && !isInUse);
+    const escalation = isStale && state && (await escalationCard(person, afterWork));
     if (thisRead !== latestRead) return;
-    if (state !== shownState) fill(work, escalation);
-    shownState = state;
+    if (isStale) {
+      fill(work, escalation);
+      shown = latest;
+    }
     redraw(
       header,
       pageHeader(nameOf(person), {

@@ -205,6 +205,8 @@ export const EVENT_STATUS = {
   failed: "Not reached",
 };
 
+export const FILE_STATUS = { processing: "Being read", completed: "Read", failed: "Could not be read" };
+
 export const DNC_SOURCE = {
   api: "Added by hand or by a program",
   file: "From a file",
@@ -259,6 +261,7 @@ const TONES = new Map([
       undelivered: "bad",
     },
   ],
+  [FILE_STATUS, { processing: "live", completed: "good", failed: "bad" }],
   [SEND_STATUS, { sent: "good", failed: "bad" }],
   [TEXT_STATUS, { sent: "good", delivered: "good", failed: "bad", waiting: "warn" }],
   [EVENT_STATUS, { in_progress: "live", completed: "good", failed: "bad" }],
