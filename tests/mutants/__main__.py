@@ -67,7 +67,8 @@ def main():
             found = f"{len(catches)} of {seeds} seeds of {mutant.story}"
             evidence = _LONG_ID.sub("…", next(iter(catches.values()), ""))
             print(
-                f"{'caught' if catches else 'MISSED'}  {mutant.name:<44}{found:<32}{evidence:.90}", flush=True
+                f"{'caught' if catches else 'MISSED'}  {mutant.name:<48} {found:<32}{evidence:.90}",
+                flush=True,
             )
         alarms = [alarm for found in pool.imap(false_alarms, told.items()) for alarm in found]
     print(*alarms, f"{len(mutants) - missed} of {len(mutants)} caught, {len(alarms)} false alarms", sep="\n")
