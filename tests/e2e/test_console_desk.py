@@ -141,7 +141,7 @@ def test_no_bar_begins_before_the_hours_and_no_call_is_promised_after_the_end(pa
         bars = page.locator(".chart title").all_text_contents()
         assert [re.search(r"\d+:\d+", it)[0] for it in bars if "Busy: 2" in it] == ["9:00", "9:00"]
         expect(page.get_by_text("It ends before anyone else can be rung")).to_be_visible()
-        assert page.locator(".figures dt").last.inner_text() == "Ends"
+        assert page.locator(".figures dt").last.inner_text() == "Ends in"
         follow(page, "People")
         expect(page.get_by_text("The campaign ends before their next call")).to_have_count(2)
         page.goto("about:blank")

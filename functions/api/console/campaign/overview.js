@@ -1,3 +1,4 @@
+import { now } from "../app/clock.js";
 import { h, redraw } from "../app/dom.js";
 import { legend, meter } from "../ui/charts.js";
 import { dateTime, duration, fromNow, number, people, percent } from "../ui/format.js";
@@ -8,6 +9,8 @@ import { finishedOf, progressParts, unfinishedOf } from "./progress.js";
 import { settingsSummary } from "./summary.js";
 
 const TRIES = ["First", "Second", "Third", "Fourth", "Fifth"];
+
+const until = (time) => duration(Math.max(Date.parse(time) - now(), 0) / 1000);
 
 function tries(passes) {
   const line = ({ attempt_number: place, attempted, eligible }) =>
@@ -34,17 +37,17 @@ function timeFigure({ status, started_at, completed_at, end_at, stats, config },
     const seconds = (Date.parse(completed_at) - Date.parse(started_at)) / 1000;
     return ["Took", started_at ? duration(seconds) : "–", "From start to finish"];
   }
-  if (next_dial_at) return ["Next call", fromNow(next_dial_at), at(next_dial_at)];
+  if (next_dial_at) return ["Next call in", until(next_dial_at), at(next_dial_at)];
   const hasOwnTimes = config.contacts.time_column || config.time_window.recipient_local;
   if (minutes && stats.pending && !hasOwnTimes && !["nothing_due", "importing"].includes(holdup)) {
     const hasRetries = config.retry.enabled && config.retry.intervals_minutes.length > 0;
     return [
-      "First tries end",
-      `in ${duration(Math.max(minutes, 1) * 60)}`,
+      "First tries end in",
+      duration(Math.max(minutes, 1) * 60),
       hasRetries ? "Roughly. Retries come later" : "Roughly",
     ];
   }
-  if (end_at) return ["Ends", fromNow(end_at), `${at(end_at)} at the latest`];
+  if (end_at) return ["Ends in", until(end_at), `${at(end_at)} at the latest`];
   return config.keep_open
     ? ["Ends", "Stays open", "Until you stop it"]
     : ["Ends", "No set time", "When no one is left to ring"];
