@@ -1,7 +1,6 @@
 """The OpenAPI document, from the same declarations that serve the requests."""
 
 import inspect
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
@@ -10,8 +9,10 @@ from pydantic import BaseModel
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from .application import MAX_IDEMPOTENCY_KEY, takes_idempotency_key
+from .field_meanings import MEANINGS
 from .replies import JSON
 from .routing import Access, Content, Route
+from .webhooks import WEBHOOKS, Webhook
 
 Json = dict[str, Any]
 Use = tuple[type[BaseModel], JsonSchemaMode]
@@ -27,11 +28,21 @@ _IDEMPOTENCY_KEY = {
     "description": "A repeat within 24 hours gets the first result.",
     "schema": {"type": "string", "maxLength": MAX_IDEMPOTENCY_KEY},
 }
+_SIGNATURE = [
+    {"name": name, "in": "header", "required": True, "description": meaning, "schema": {"type": "string"}}
+    for name, meaning in {
+        "webhook-id": "The same on a repeat of one post.",
+        "webhook-timestamp": "Seconds since 1970.",
+        "webhook-signature": "By the Standard Webhooks scheme, with the secret at `/api/v1/webhook-secret`.",
+    }.items()
+]
 
 
 def describe(routes: Sequence[Route]) -> Json:
     routes = [route for route in routes if route.in_schema]
-    schemas = _Schemas([use for route in routes for use in _uses(route)])
+    posted = [model for it in WEBHOOKS.values() for model in (it.payload, it.answer) if model]
+    uses = [use for route in routes for use in _uses(route)]
+    schemas = _Schemas([*uses, *((model, "validation") for model in posted)])
     paths: dict[str, Json] = {}
     for route in routes:
         paths.setdefault(route.path, {})[route.method.lower()] = _operation(route, schemas)
@@ -39,6 +50,7 @@ def describe(routes: Sequence[Route]) -> Json:
         "openapi": "3.1.0",
         "info": {"title": "Ringback", "version": "1", "description": "An outbound calling engine."},
         "paths": paths,
+        "webhooks": {name: {"post": _webhook(name, it, schemas)} for name, it in WEBHOOKS.items()},
         "components": {"schemas": schemas.definitions, "securitySchemes": _SECURITY},
         "security": [{name: []} for name in _SECURITY],
     }
@@ -50,6 +62,10 @@ class _Schemas:
             list(dict.fromkeys(uses)), ref_template="#/components/schemas/{model}"
         )
         self.definitions: Json = document["$defs"]
+        for model, schema in self.definitions.items():
+            for name, field in schema.get("properties", {}).items():
+                if meaning := MEANINGS.get(f"{model}.{name}") or MEANINGS.get(name):
+                    field.setdefault("description", meaning)
 
     def of_input(self, model: type[BaseModel]) -> Json:
         schema: Json = self.definitions[self.refs[model, "validation"]["$ref"].rpartition("/")[2]]
@@ -83,7 +99,7 @@ def _replies(route: Route) -> dict[int, Content]:
 def _operation(route: Route, schemas: _Schemas) -> Json:
     summary, _, description = (inspect.getdoc(route.function) or "").partition("\n")
     operation: Json = {
-        "operationId": "_".join([route.method.lower(), *re.findall(r"[A-Za-z0-9]+", route.path)]),
+        "operationId": route.name,
         "tags": [route.tag],
         "summary": summary,
         "description": description.strip(),
@@ -99,6 +115,22 @@ def _operation(route: Route, schemas: _Schemas) -> Json:
     return operation
 
 
+def _webhook(name: str, webhook: Webhook, schemas: _Schemas) -> Json:
+    def content(model: type[BaseModel]) -> Json:
+        return {"content": {JSON: {"schema": schemas.refs[model, "validation"]}}}
+
+    return {
+        "operationId": f"on_{name.replace('.', '_')}",
+        "tags": ["Webhooks"],
+        "summary": (webhook.payload.__doc__ or "").removesuffix("."),
+        "description": f"It is posted to {webhook.posted_to}.",
+        "security": [],
+        "parameters": _SIGNATURE,
+        "requestBody": {"required": True, **content(webhook.payload)},
+        "responses": {"2XX": {"description": "Taken", **(content(webhook.answer) if webhook.answer else {})}},
+    }
+
+
 def _parameters(route: Route, schemas: _Schemas) -> Iterator[Json]:
     for name in route.path_parameters:
         yield {"name": name, "in": "path", "required": True, "schema": {"type": "string", "minLength": 1}}
@@ -106,7 +138,13 @@ def _parameters(route: Route, schemas: _Schemas) -> Iterator[Json]:
         query = schemas.of_input(model)
         for name, schema in query["properties"].items():
             required = name in query.get("required", ())
-            yield {"name": name, "in": "query", "required": required, "schema": _without_null(schema)}
+            described = {"description": schema["description"]} if "description" in schema else {}
+            yield {
+                "name": name,
+                "in": "query",
+                "required": required,
+                "schema": _without_null(schema),
+            } | described
     if takes_idempotency_key(route):
         yield _IDEMPOTENCY_KEY
 

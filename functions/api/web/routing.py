@@ -2,11 +2,11 @@
 
     @router.post("/{campaign_id}/clone", status=201)
     def clone(request: Request, campaign_id: str, body: CloneOptions) -> CampaignReply:
-        '''The first line is the summary.'''
+        '''The first line is the summary, and the rest is the description.'''
 
 After `request` come any of the path's parameters, `query` (a `Query`) and `body` (an `Input`). It returns
 a model, `None` for 204, or a `Response`. Unless it says otherwise, a route needs a key, and an admin's
-key for any method but GET.
+key for any method but GET. Generated clients call it by its function's name, or by `name`.
 """
 
 import re
@@ -41,6 +41,7 @@ class Access(Enum):
 class Options(TypedDict, total=False):
     """Fields of `Route` that a declaration may set."""
 
+    name: str
     status: int
     access: Access
     reads_only: bool
@@ -59,6 +60,7 @@ class Route:
     function: Callable[..., Any]
     tag: str
     errors: ErrorShape
+    name: str  # OpenAPI's operation id.
     status: int = 200
     access: Access = Access.KEY
     # A POST that changes nothing, so that a viewer may send it.
@@ -132,8 +134,10 @@ class Router:
 
     def _declare(self, method: str, path: str, options: Options) -> Callable[[F], F]:
         def register(function: F) -> F:
+            name = options.get("name", function.__name__)
             for prefix in (self.prefix, *self.also_under):
-                self.routes.append(Route(method, prefix + path, function, self.tag, self.errors, **options))
+                named: Options = {**options, "name": name if prefix == self.prefix else f"{name}_alias"}
+                self.routes.append(Route(method, prefix + path, function, self.tag, self.errors, **named))
             return function
 
         return register

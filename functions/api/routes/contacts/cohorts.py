@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import BaseModel, BeforeValidator, Field
 from pydantic_core import to_json
 
 from ringback.domain.basics.errors import NotFound, WrongState
@@ -50,10 +50,23 @@ class FileForm(FileOptions):
     file: bytes = Field(json_schema_extra={"format": "binary"})
 
 
+class CohortContact(BaseModel, extra="allow"):
+    """Any other field is a variable too. A contact that cannot be read is skipped, and the rest are taken."""
+
+    phone_number: str | int | None = Field(default=None, description="In any spelling. It is needed.")
+    name: str | None = None
+    timezone: str | None = Field(default=None, description="Such as `America/Chicago`.")
+    variables: dict[str, Any] | None = None
+
+
+# The model only documents it. The importer judges each contact, so a bad one does not refuse the request.
+GivenContact = Annotated[dict[str, Any], BeforeValidator(lambda it: it, json_schema_input_type=CohortContact)]
+
+
 class NewCohort(FileOptions):
     name: Name | None = None
-    contacts: Annotated[list[dict[str, Any]], Field(max_length=1000)] | None = Field(
-        default=None, description="Each has `phone_number`, and may have `name`, `timezone` and `variables`."
+    contacts: Annotated[list[GivenContact], Field(max_length=1000)] | None = Field(
+        default=None, description="Leave it out to get a form for uploading a file."
     )
     replace: bool = False
     on_duplicate: OnDuplicate = Field(default="skip", description=ON_DUPLICATE)
@@ -98,7 +111,13 @@ class CohortReply(Reply):
 FILE_BODIES = {MULTIPART: FileForm, CSV: None, "application/octet-stream": None}
 
 
-@router.post("/{campaign_id}/upload", takes=FILE_BODIES, reads_query=FileQuery, replies={202: CohortReply})
+@router.post(
+    "/{campaign_id}/upload",
+    takes=FILE_BODIES,
+    reads_query=FileQuery,
+    replies={202: CohortReply},
+    name="upload_list",
+)
 def upload(request: Request, campaign_id: str) -> CohortReply | Response[Any]:
     """Replace a draft's list with a CSV or .xlsx file
 
@@ -117,7 +136,11 @@ def upload(request: Request, campaign_id: str) -> CohortReply | Response[Any]:
 
 @router.post("/{campaign_id}/cohorts", status=201, json_limit=6 * MEGABYTE)
 def add_cohort(request: Request, campaign_id: str, body: NewCohort, query: FileQuery) -> CohortReply:
-    """Add contacts as JSON, or get a form to upload a large file with"""
+    """Add contacts as JSON, or get a form to upload a large file with
+
+    With `contacts`, they are imported now, and a bad one is skipped. Without, the reply has `upload`: post
+    the file there, and poll the cohort.
+    """
     rt, campaign = request.rt, campaign_of(request, campaign_id)
     options = query.model_copy(
         update=body.model_dump(include=set(FileOptions.model_fields), exclude_none=True)
@@ -136,7 +159,10 @@ def add_cohort(request: Request, campaign_id: str, body: NewCohort, query: FileQ
 
 @router.get("/{campaign_id}/cohorts")
 def list_cohorts(request: Request, campaign_id: str, query: Paging) -> Page[CohortReply]:
-    """List a campaign's cohorts"""
+    """List a campaign's cohorts
+
+    A cohort is one upload. The newest comes first.
+    """
     partition = cohorts_partition(request.workspace, campaign_of(request, campaign_id).campaign_id)
     cohorts, cursor = newest_records(request.rt, Cohort, partition, cursor=query.cursor, limit=query.limit)
     return Page[CohortReply].of([CohortReply.of(it) for it in cohorts], cursor, lambda it: it.cohort_id)
@@ -144,13 +170,19 @@ def list_cohorts(request: Request, campaign_id: str, query: Paging) -> Page[Coho
 
 @router.get("/{campaign_id}/cohorts/{cohort_id}")
 def read_cohort(request: Request, campaign_id: str, cohort_id: str) -> CohortReply:
-    """Read how far a cohort's import has got"""
+    """Read how far a cohort's import has got
+
+    Poll it until its `status` is `completed` or `failed`.
+    """
     return CohortReply.of(cohort_of(request, campaign_id, cohort_id))
 
 
 @router.get("/{campaign_id}/cohorts/{cohort_id}/rejected.csv", replies={200: CSV, 302: None, 409: ErrorReply})
 def read_rejected_rows(request: Request, campaign_id: str, cohort_id: str) -> Response[Any]:
-    """Download the rows that were refused, each with its reason"""
+    """Download the rows that were refused, each with its reason
+
+    A large file is given by a redirect. While the import goes on, the answer is 409.
+    """
     cohort, files = cohort_of(request, campaign_id, cohort_id), request.rt.files
     if cohort.status is CohortStatus.PROCESSING:
         raise WrongState("The cohort is still being imported.")

@@ -50,7 +50,10 @@ class ContactFilter(RunPaging):
 
 @router.get("/{campaign_id}/calls")
 def list_calls(request: Request, campaign_id: str, query: ContactFilter) -> Page[ContactReply]:
-    """List contacts, each with its attempts"""
+    """List contacts, each with its attempts
+
+    Each page is in the order of upload, but the pages are spread across the list.
+    """
     campaign, now = campaign_of(request, campaign_id), request.rt.now()
     search = Search(
         status=query.status,

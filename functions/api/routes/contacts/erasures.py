@@ -52,7 +52,7 @@ class ErasureReply(Reply):
         )
 
 
-@router.post("/api/v1/people/erase", status=202)
+@router.post("/api/v1/people/erase", status=202, name="erase_person")
 def erase_one_person(request: Request, body: PersonToErase) -> ErasureReply:
     """Cancel all that waits for a person, and erase them from every campaign and file
 
@@ -67,7 +67,7 @@ def erase_one_person(request: Request, body: PersonToErase) -> ErasureReply:
     return ErasureReply.of(request, erase_person(request.rt, request.creator, person))
 
 
-@router.post(PREFIX + "/{campaign_id}/erase", status=202)
+@router.post(PREFIX + "/{campaign_id}/erase", status=202, name="erase_campaign")
 def erase_all_contacts(request: Request, campaign_id: str) -> ErasureReply:
     """Erase the contacts and files of a completed campaign, in all of its runs
 
@@ -80,5 +80,8 @@ def erase_all_contacts(request: Request, campaign_id: str) -> ErasureReply:
 
 @router.get(_ERASURES + "/{erasure_id}")
 def read_erasure(request: Request, erasure_id: str) -> ErasureReply:
-    """Read how far an erasure has got"""
+    """Read how far an erasure has got
+
+    Poll it until its `status` is `completed`.
+    """
     return ErasureReply.of(request, find_erasure(request.rt, request.workspace, erasure_id))

@@ -27,7 +27,7 @@ class CancelOptions(Input):
     )
 
 
-@router.post("/{campaign_id}/contacts", status=201, replies={200: ContactReply})
+@router.post("/{campaign_id}/contacts", status=201, replies={200: ContactReply}, name="add_contact")
 def add(request: Request, campaign_id: str, body: NewContact) -> ContactReply | Response[Any]:
     """Add one contact
 
@@ -41,13 +41,16 @@ def add(request: Request, campaign_id: str, body: NewContact) -> ContactReply | 
 
 @router.get("/{campaign_id}/contacts/{contact_id}")
 def read_contact(request: Request, campaign_id: str, contact_id: str, query: RunQuery) -> ContactReply:
-    """Read one contact, with the attempts of its earlier ladders"""
+    """Read one contact, with the attempts of its earlier ladders
+
+    It shows more of a long history than the list of contacts does.
+    """
     rt, campaign = request.rt, campaign_of(request, campaign_id)
     contact = find_contact(rt, ContactRef(campaign.ref(query.run_of(campaign)), contact_id))
     return ContactReply.of(rt, contact, campaign, rt.now(), past_ladders=ALL_LADDERS)
 
 
-@router.patch("/{campaign_id}/contacts/{contact_id}")
+@router.patch("/{campaign_id}/contacts/{contact_id}", name="correct_contact")
 def correct(request: Request, campaign_id: str, contact_id: str, body: ContactDetails) -> ContactReply:
     """Correct a contact that is not on a call
 
@@ -57,7 +60,7 @@ def correct(request: Request, campaign_id: str, contact_id: str, body: ContactDe
     return ContactReply.of(rt, correct_contact(rt, campaign, contact_id, body), campaign, rt.now())
 
 
-@router.post("/{campaign_id}/contacts/{contact_id}/cancel")
+@router.post("/{campaign_id}/contacts/{contact_id}/cancel", name="cancel_contact")
 def cancel(request: Request, campaign_id: str, contact_id: str, body: CancelOptions) -> ContactReply:
     """Cancel a contact, so that it is neither rung again nor escalated
 

@@ -52,7 +52,10 @@ class CancelledReply(Reply):
 
 @router.get()
 def find_person(request: Request, query: PersonQuery) -> Page[PersonReply]:
-    """Find a person's contacts and scheduled events, the oldest first"""
+    """Find a person's contacts and scheduled events, the oldest first
+
+    Give `phone` or `external_id`. Every campaign of the workspace is covered.
+    """
     matches = matches_for(request, "phone", query.phone, query.external_id, query.default_region)
     first = int(query.cursor or 0)
     replies = request.rt.system.parallel(lambda it: _reply(request, it), matches[first : first + query.limit])

@@ -66,6 +66,9 @@ def create_test_call(request: Request, campaign_id: str, body: NewTestCall) -> T
 
 @router.get("/{campaign_id}/test-call/{test_call_id}")
 def read_test_call(request: Request, campaign_id: str, test_call_id: str) -> TestCallReply:
-    """Learn how a test call went"""
+    """Learn how a test call went
+
+    It can be read for a day.
+    """
     call = find_test_call(request.rt, campaign_of(request, campaign_id), test_call_id)
     return TestCallReply.of(request, campaign_id, call)

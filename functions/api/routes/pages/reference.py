@@ -35,14 +35,20 @@ def reference_to(routers: Sequence[Router]) -> Router:
     def document() -> str:
         return json.dumps(describe([route for it in (*routers, router) for route in it.routes]))
 
-    @router.get("/openapi.json", access=Access.PUBLIC, replies={200: JSON})
+    @router.get("/openapi.json", access=Access.PUBLIC, replies={200: JSON}, name="read_openapi")
     def read_document(request: Request) -> Response[Any]:
-        """This document"""
+        """This document
+
+        It describes every route and webhook, and needs no key.
+        """
         return respond(200, document(), JSON)
 
-    @router.get("/docs", access=Access.PUBLIC, replies={200: "text/html"})
+    @router.get("/docs", access=Access.PUBLIC, replies={200: "text/html"}, name="read_reference_page")
     def read_page(request: Request) -> Response[Any]:
-        """This document as a page"""
+        """This document as a page
+
+        It needs no key.
+        """
         return respond(200, _PAGE, "text/html; charset=utf-8")
 
     @router.get("/docs/{asset}", access=Access.PUBLIC, in_schema=False)

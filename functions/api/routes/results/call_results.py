@@ -47,7 +47,10 @@ class RecordedResult(AttemptReply):
 
 @router.get("/call-config", access=Access.ATTEMPT)
 def read_call_config(request: Request, query: AttemptQuery) -> CallConfig:
-    """Read the agent and the contact's variables for an attempt"""
+    """Read the agent and the contact's variables for an attempt
+
+    Your bot asks for this during the call, with the attempt's own token or an admin's key.
+    """
     campaign, contact, attempt = request.call
     agent = agent_of(request.rt, request.call)
     return CallConfig(

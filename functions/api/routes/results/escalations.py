@@ -77,48 +77,84 @@ class Resolving(Input):
 
 @router.get("/api/v1/escalations")
 def list_escalations(request: Request, query: WorkspaceEscalations) -> Page[EscalationReply]:
-    """List the escalations of every campaign, oldest first"""
+    """List the escalations of every campaign, oldest first
+
+    A new one shows within a few seconds.
+    """
     found, cursor = work_escalations.list_escalations(
-        request.rt, request.workspace, [query.state] if query.state else _STATES, cursor=query.cursor, limit=query.limit
+        request.rt,
+        request.workspace,
+        [query.state] if query.state else _STATES,
+        cursor=query.cursor,
+        limit=query.limit,
     )
     replies = list(map(EscalationReply.about, found))
-    places = {id(reply): place_of(it.contact.ref, it.escalation.raised_at) for reply, it in zip(replies, found, strict=True)}
+    places = {
+        id(reply): place_of(it.contact.ref, it.escalation.raised_at)
+        for reply, it in zip(replies, found, strict=True)
+    }
     return Page[EscalationReply].of(replies, cursor, lambda reply: places[id(reply)])
 
 
 @router.get(_OF_A_CAMPAIGN)
-def list_campaign_escalations(request: Request, campaign_id: str, query: CampaignEscalations) -> Page[EscalationReply]:
-    """List a campaign's escalations, with each channel's result"""
+def list_campaign_escalations(
+    request: Request, campaign_id: str, query: CampaignEscalations
+) -> Page[EscalationReply]:
+    """List a campaign's escalations, with each channel's result
+
+    The channels are the email and the webhook. `run` reads an earlier run.
+    """
     campaign = campaign_of(request, campaign_id)
     search = Search(escalated=(query.state,) if query.state else _STATES)
     contacts, cursor = page_of_contacts(request, campaign, search, query)
-    replies = [EscalationReply.about(Escalated(campaign, it, it.escalation)) for it in contacts if it.escalation]
+    replies = [
+        EscalationReply.about(Escalated(campaign, it, it.escalation)) for it in contacts if it.escalation
+    ]
     page = Page[EscalationReply].of(replies, cursor, lambda it: it.contact_id)
     page.items.sort(key=lambda it: it.escalated_at, reverse=True)
     return page
 
 
 @router.post(_OF_A_CAMPAIGN + "/{contact_id}/resolve")
-def resolve_escalation(request: Request, campaign_id: str, contact_id: str, query: RunQuery, body: Resolving) -> EscalationReply:
-    """Mark an escalation as dealt with"""
+def resolve_escalation(
+    request: Request, campaign_id: str, contact_id: str, query: RunQuery, body: Resolving
+) -> EscalationReply:
+    """Mark an escalation as dealt with
+
+    It records who resolved it and when, with an optional note.
+    """
     found = _find(request, campaign_id, contact_id, query)
-    return EscalationReply.about(work_escalations.resolve_escalation(request.rt, *found, request.by, body.note))
+    return EscalationReply.about(
+        work_escalations.resolve_escalation(request.rt, *found, request.by, body.note)
+    )
 
 
 @router.post(_OF_A_CAMPAIGN + "/{contact_id}/reopen")
-def reopen_escalation(request: Request, campaign_id: str, contact_id: str, query: RunQuery) -> EscalationReply:
-    """Make a resolved escalation open again"""
+def reopen_escalation(
+    request: Request, campaign_id: str, contact_id: str, query: RunQuery
+) -> EscalationReply:
+    """Make a resolved escalation open again
+
+    It returns to the list of open escalations.
+    """
     found = _find(request, campaign_id, contact_id, query)
     return EscalationReply.about(work_escalations.reopen_escalation(request.rt, *found))
 
 
 @router.post(_OF_A_CAMPAIGN + "/{contact_id}/resend")
-def resend_escalation(request: Request, campaign_id: str, contact_id: str, query: RunQuery) -> EscalationReply:
-    """Send an escalation again, by the channels that failed, or by all if none did"""
+def resend_escalation(
+    request: Request, campaign_id: str, contact_id: str, query: RunQuery
+) -> EscalationReply:
+    """Send an escalation again, by the channels that failed, or by all if none did
+
+    It is not counted as a second escalation.
+    """
     found = _find(request, campaign_id, contact_id, query)
     return EscalationReply.about(work_escalations.resend_escalation(request.rt, *found))
 
 
-def _find(request: Request, campaign_id: str, contact_id: str, query: RunQuery) -> tuple[Campaign, ContactRef]:
+def _find(
+    request: Request, campaign_id: str, contact_id: str, query: RunQuery
+) -> tuple[Campaign, ContactRef]:
     campaign = campaign_of(request, campaign_id)
     return campaign, ContactRef(campaign.ref(query.run_of(campaign)), contact_id)

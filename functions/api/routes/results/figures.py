@@ -100,10 +100,13 @@ class ActivityReply(Reply):
     timeline_step_seconds: int
 
 
-@router.get("/campaigns/{campaign_id}/results")
+@router.get("/campaigns/{campaign_id}/results", name="read_results_alias")
 @router.get(PREFIX + "/{campaign_id}/results")
 def read_results(request: Request, campaign_id: str, query: RunQuery) -> Results:
-    """Read a run's totals"""
+    """Read a run's totals
+
+    Each total counts contacts, not dials. They trail the calls by a second or two.
+    """
     campaign = campaign_of(request, campaign_id)
     run = query.run_of(campaign)
     figures = read_figures(request.rt, campaign, run)
@@ -121,7 +124,10 @@ def read_results(request: Request, campaign_id: str, query: RunQuery) -> Results
 
 @router.get(PREFIX + "/{campaign_id}/activity")
 def read_live_activity(request: Request, campaign_id: str) -> ActivityReply:
-    """Read what is happening now, and what holds dialling back"""
+    """Read what is happening now, and what holds dialling back
+
+    `holdup_message` says why a campaign is slower than its rate, and what to change.
+    """
     campaign, now = campaign_of(request, campaign_id), request.rt.now()
     figures, progress = read_activity(request.rt, campaign)
     statuses = figures.statuses(campaign.run)
@@ -151,7 +157,10 @@ def read_live_activity(request: Request, campaign_id: str) -> ActivityReply:
 
 @router.get(PREFIX + "/{campaign_id}/runs")
 def list_runs(request: Request, campaign_id: str, query: Paging) -> Page[RunReply]:
-    """List a campaign's runs, each with its stats"""
+    """List a campaign's runs, each with its stats
+
+    A campaign has one run, and gains another with each restart.
+    """
     rt, campaign = request.rt, campaign_of(request, campaign_id)
     runs = rt.system.parallel(
         lambda run: RunReply(

@@ -45,19 +45,28 @@ def download_attempts_csv(request: Request, campaign_id: str, query: RunQuery) -
 
 @router.get(PREFIX + "/{campaign_id}/attempt-report.xlsx", replies={200: XLSX, **_LATER})
 def download_attempts_workbook(request: Request, campaign_id: str, query: RunQuery) -> Response[Any]:
-    """Download a row for each attempt, as a workbook"""
+    """Download a row for each attempt, as a workbook
+
+    A large report answers 202 until it is built, and then redirects to the file.
+    """
     return _download(request, campaign_id, query, ReportName.ATTEMPTS_XLSX)
 
 
 @router.get(PREFIX + "/{campaign_id}/contact-report.csv", replies={200: CSV, **_LATER})
 def download_contacts_csv(request: Request, campaign_id: str, query: RunQuery) -> Response[Any]:
-    """Download a row for each contact, dialled or not"""
+    """Download a row for each contact, dialled or not
+
+    It shows who gave which answer. A large report answers 202 until it is built, and then redirects.
+    """
     return _download(request, campaign_id, query, ReportName.CONTACTS_CSV)
 
 
 @router.get(PREFIX + "/{campaign_id}/contact-report.xlsx", replies={200: XLSX, **_LATER})
 def download_contacts_workbook(request: Request, campaign_id: str, query: RunQuery) -> Response[Any]:
-    """Download a row for each contact, as a workbook"""
+    """Download a row for each contact, as a workbook
+
+    Phone numbers and your own columns are text. A large report answers 202, and then redirects.
+    """
     return _download(request, campaign_id, query, ReportName.CONTACTS_XLSX)
 
 

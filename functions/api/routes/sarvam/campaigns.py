@@ -80,17 +80,23 @@ class AttemptIds(Input):
     attempt_ids: list[Annotated[str, Field(max_length=200)]] = Field(min_length=1, max_length=200)
 
 
-@router.post()
+@router.post(name="sarvam_create_campaign")
 def open_new(request: Request, body: NewCampaign) -> SarvamCampaign:
-    """Schedule a campaign, which takes cohorts until it ends"""
+    """Schedule a campaign, which takes cohorts until it ends
+
+    It turns `active` by itself at `start_timestamp`.
+    """
     settings = body.as_settings(request.rt.now())
     _check_references(request, body.app_config, None)
     return SarvamCampaign.of(open_campaign(request.rt, request.creator, settings))
 
 
-@router.get()
+@router.get(name="sarvam_list_campaigns")
 def list_all(request: Request, query: Listing) -> SarvamPage:
-    """List campaigns"""
+    """List campaigns
+
+    A search, or any order but the newest first, reads every campaign.
+    """
     items, total = _page(request, query)
     end = query.offset + query.limit
 
@@ -108,13 +114,16 @@ def list_all(request: Request, query: Listing) -> SarvamPage:
     )
 
 
-@router.get("/{campaign_id}")
+@router.get("/{campaign_id}", name="sarvam_read_campaign")
 def read(request: Request, campaign_id: str) -> SarvamCampaign:
-    """Read a campaign"""
+    """Read a campaign
+
+    A campaign that was made through `/api/v1` reads as `paused` while it is a draft.
+    """
     return SarvamCampaign.of(campaign_of(request, campaign_id))
 
 
-@router.patch("/{campaign_id}")
+@router.patch("/{campaign_id}", name="sarvam_edit_campaign")
 def edit(request: Request, campaign_id: str, body: CampaignChange) -> SarvamCampaign:
     """Change a campaign that is scheduled or paused
 
@@ -127,15 +136,21 @@ def edit(request: Request, campaign_id: str, body: CampaignChange) -> SarvamCamp
     return SarvamCampaign.of(edit_campaign(request.rt, campaign, patch, request.by))
 
 
-@router.put("/{campaign_id}/status")
+@router.put("/{campaign_id}/status", name="sarvam_change_status")
 def change_status(request: Request, campaign_id: str, body: StatusChange) -> SarvamCampaign:
-    """Pause, resume or cancel a campaign"""
+    """Pause, resume or cancel a campaign
+
+    A campaign that is cancelled cannot be resumed.
+    """
     return SarvamCampaign.of(_ACTIONS[body.action](request.rt, campaign_of(request, campaign_id), request.by))
 
 
-@router.post("/{campaign_id}/webhooks/retry", status=202)
+@router.post("/{campaign_id}/webhooks/retry", status=202, name="sarvam_retry_webhooks")
 def retry_webhooks(request: Request, campaign_id: str, body: AttemptIds) -> AttemptIds:
-    """Post finished attempts to the campaign's webhook again"""
+    """Post finished attempts to the campaign's webhook again
+
+    If one of them is not a finished attempt of the campaign, none is posted.
+    """
     rt, campaign = request.rt, campaign_of(request, campaign_id)
     if not ((webhook := campaign.settings.config.webhook) and webhook.url):
         raise WrongState("The campaign has no webhook_config to post to.")

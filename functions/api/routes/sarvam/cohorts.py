@@ -66,9 +66,12 @@ class FileChoice(Query):
     file_type: Literal["cohort", "cohort_transformation", "rejected_records"] = "rejected_records"
 
 
-@router.post("/{campaign_id}/cohorts/upload", takes={MULTIPART: CohortForm})
+@router.post("/{campaign_id}/cohorts/upload", takes={MULTIPART: CohortForm}, name="sarvam_upload_cohort")
 def upload_cohort(request: Request, campaign_id: str) -> SarvamCohort:
-    """Add contacts from a file"""
+    """Add contacts from a file
+
+    The transformation file says which column is what. Without one, the headings decide.
+    """
     rt, campaign, parts = request.rt, campaign_of(request, campaign_id), read_form(request)
     form = parse(CohortForm, {**parts, "name": parts.get("name", b"").decode(errors="replace")})
     transformation = form.cohort_transformation_file
@@ -81,9 +84,12 @@ def upload_cohort(request: Request, campaign_id: str) -> SarvamCohort:
     return SarvamCohort.of(cohort)
 
 
-@router.post("/{campaign_id}/cohorts/stream", json_limit=6 * MEGABYTE)
+@router.post("/{campaign_id}/cohorts/stream", json_limit=6 * MEGABYTE, name="sarvam_stream_cohort")
 def stream_cohort(request: Request, campaign_id: str, body: StreamedCohort) -> SarvamCohort:
-    """Add up to 1,000 contacts as JSON"""
+    """Add up to 1,000 contacts as JSON
+
+    Each number needs its country code.
+    """
     cohort = add_content(
         request.rt,
         campaign_of(request, campaign_id),
@@ -97,15 +103,25 @@ def stream_cohort(request: Request, campaign_id: str, body: StreamedCohort) -> S
     return SarvamCohort.of(cohort)
 
 
-@router.get("/{campaign_id}/cohorts/{cohort_id}")
+@router.get("/{campaign_id}/cohorts/{cohort_id}", name="sarvam_read_cohort")
 def read_cohort(request: Request, campaign_id: str, cohort_id: str) -> SarvamCohort:
-    """Read whether a cohort has been imported"""
+    """Read whether a cohort has been imported
+
+    `result` counts the rows that were taken and rejected.
+    """
     return SarvamCohort.of(cohort_of(request, campaign_id, cohort_id))
 
 
-@router.get("/{campaign_id}/cohorts/{cohort_id}/files", replies={200: "*/*", 302: None, 409: SarvamError})
+@router.get(
+    "/{campaign_id}/cohorts/{cohort_id}/files",
+    replies={200: "*/*", 302: None, 409: SarvamError},
+    name="sarvam_read_cohort_file",
+)
 def read_file(request: Request, campaign_id: str, cohort_id: str, query: FileChoice) -> Response[Any]:
-    """Download a cohort's contacts, its transformation, or the rows that were refused"""
+    """Download a cohort's contacts, its transformation, or the rows that were refused
+
+    A file of over 4 MB is given by a redirect.
+    """
     cohort, files = cohort_of(request, campaign_id, cohort_id), request.rt.files
     if query.file_type == "rejected_records" and cohort.status is CohortStatus.PROCESSING:
         raise WrongState("The cohort is still being imported.")

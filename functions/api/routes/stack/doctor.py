@@ -45,7 +45,10 @@ def create_probe(request: Request, body: ProbeOptions) -> ProbeReply:
 
 @router.get("/probes/{probe_id}")
 def read_probe(request: Request, probe_id: str) -> ProbeReply:
-    """See how far a probe has got"""
+    """See how far a probe has got
+
+    Each leg says whether the probe has arrived there.
+    """
     now, probe = request.rt.now(), request.rt.store.get(Probe.key_for(probe_id))
     if probe is None or probe.workspace != request.workspace:
         raise NotFound("There is no such probe.")
@@ -57,7 +60,7 @@ def read_probe(request: Request, probe_id: str) -> ProbeReply:
     )
 
 
-@router.get("/checks")
+@router.get("/checks", name="read_stack_checks")
 def read_checks(request: Request) -> StackChecks:
     """Check the Lambda quota, SES, the dead letters and the default zone
 

@@ -85,9 +85,12 @@ class Deleted(Reply):
     pass
 
 
-@router.post(status=201)
+@router.post(status=201, name="create_scheduled_event")
 def create_event(request: Request, assistant_id: str, body: NewEvent) -> OneEvent:
-    """Schedule a call or a text"""
+    """Schedule a call or a text
+
+    It goes through the connection that owns `telnyx_agent_target`. No calling hours apply.
+    """
     rt, workspace, caller = request.rt, request.workspace, body.telnyx_agent_target
     body.check(rt.now())
     agent = find_agent(rt, workspace, assistant_id)
@@ -108,9 +111,12 @@ def create_event(request: Request, assistant_id: str, body: NewEvent) -> OneEven
     return OneEvent(reply_for(StoredEvent(campaign, event, contact)))
 
 
-@router.get()
+@router.get(name="list_scheduled_events")
 def list_events(request: Request, assistant_id: str, query: EventFilter) -> EventPage:
-    """List an assistant's events, newest first"""
+    """List an assistant's events, newest first
+
+    `from_date` and `to_date` bound the scheduled time, and are both inclusive.
+    """
     agent, size = find_agent(request.rt, request.workspace, assistant_id), query.page_size
     channel = CHANNELS[query.conversation_channel] if query.conversation_channel else None
     search = EventSearch(channel, query.from_date, query.to_date)
@@ -121,15 +127,21 @@ def list_events(request: Request, assistant_id: str, query: EventFilter) -> Even
     return EventPage(data=[reply_for(it) for it in events], meta=meta)
 
 
-@router.get("/{event_id}")
+@router.get("/{event_id}", name="read_scheduled_event")
 def read_event(request: Request, assistant_id: str, event_id: str) -> OneEvent:
-    """Read an event, with its attempts"""
+    """Read an event, with its attempts
+
+    It is `pending`, then `in_progress`, then `completed` or `failed`.
+    """
     return OneEvent(reply_for(find_event(request.rt, request.workspace, assistant_id, event_id)))
 
 
-@router.delete("/{event_id}")
+@router.delete("/{event_id}", name="delete_scheduled_event")
 def delete(request: Request, assistant_id: str, event_id: str) -> Deleted:
-    """Erase an event, so that nothing more goes out"""
+    """Erase an event, so that nothing more goes out
+
+    A call that is on is not cut off.
+    """
     finish_deleting(request.rt, request.workspace, event_id, request.by)
     campaign, event, _ = find_event(request.rt, request.workspace, assistant_id, event_id)
     delete_event(request.rt, campaign, event, request.by)

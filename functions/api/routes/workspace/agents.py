@@ -51,27 +51,39 @@ class AgentReply(Reply, AgentSettings):
 
 @router.post(status=201)
 def create_agent(request: Request, body: AgentBody) -> AgentReply:
-    """Create an agent"""
+    """Create an agent
+
+    An agent is what happens once someone picks up: a message, your own bot, or a platform's agent.
+    """
     settings = AgentSettings.model_validate(body.changes())
     return AgentReply.of(manage_agents.create_agent(request.rt, request.workspace, body.agent_id, settings))
 
 
 @router.get()
 def list_agents(request: Request, query: Paging) -> Page[AgentReply]:
-    """List agents"""
+    """List agents
+
+    Each is shown at its latest version.
+    """
     agents = map(AgentReply.of, manage_agents.list_agents(request.rt, request.workspace))
     return Page[AgentReply].newest_first(agents, query, lambda it: (it.created_at, it.agent_id))
 
 
 @router.get("/{agent_id}")
 def read_agent(request: Request, agent_id: str, query: AgentVersion) -> AgentReply:
-    """Read an agent, or an earlier version of it"""
+    """Read an agent, or an earlier version of it
+
+    Without `version`, the reply is the latest.
+    """
     return AgentReply.of(find_agent(request.rt, request.workspace, agent_id, query.version))
 
 
 @router.patch("/{agent_id}")
 def edit_agent(request: Request, agent_id: str, body: AgentBody) -> AgentReply:
-    """Change an agent, as its next version"""
+    """Change an agent, as its next version
+
+    A field that is sent replaces the old one whole, and a null clears it.
+    """
     agent = find_agent(request.rt, request.workspace, agent_id)
     if body.agent_id not in (None, agent_id):
         raise Invalid.field("agent_id", "cannot be changed")
@@ -80,5 +92,8 @@ def edit_agent(request: Request, agent_id: str, body: AgentBody) -> AgentReply:
 
 @router.delete("/{agent_id}")
 def delete_agent(request: Request, agent_id: str) -> None:
-    """Delete an agent that is not in use, with all of its versions"""
+    """Delete an agent that is not in use, with all of its versions
+
+    The answer is 409 while an unfinished campaign or scheduled event names it.
+    """
     manage_agents.delete_agent(request.rt, find_agent(request.rt, request.workspace, agent_id))

@@ -79,7 +79,10 @@ class CarrierReply(Reply):
 
 @router.post("/connections", status=201)
 def create_connection(request: Request, body: NewConnection) -> ConnectionReply:
-    """Create a connection"""
+    """Create a connection
+
+    A connection is a carrier account and its numbers. Its credentials never appear in a reply.
+    """
     return ConnectionReply.of(
         request, manage_connections.create_connection(request.rt, request.workspace, body)
     )
@@ -87,7 +90,10 @@ def create_connection(request: Request, body: NewConnection) -> ConnectionReply:
 
 @router.get("/connections")
 def list_connections(request: Request, query: Paging) -> Page[ConnectionReply]:
-    """List connections"""
+    """List connections
+
+    Each shows its numbers and its last check, but never its credentials.
+    """
     found = manage_connections.list_connections(request.rt, request.workspace)
     return Page[ConnectionReply].newest_first(
         (ConnectionReply.of(request, it) for it in found), query, lambda it: (it.created_at, it.connection_id)
@@ -96,7 +102,10 @@ def list_connections(request: Request, query: Paging) -> Page[ConnectionReply]:
 
 @router.get("/connections/{connection_id}")
 def read_connection(request: Request, connection_id: str) -> ConnectionReply:
-    """Read a connection"""
+    """Read a connection
+
+    The reply has the URLs to give the carrier for incoming calls and texts.
+    """
     return ConnectionReply.of(request, find_connection(request.rt, request.workspace, connection_id))
 
 
@@ -123,14 +132,20 @@ def check_connection(request: Request, connection_id: str) -> ConnectionCheck:
 
 @router.delete("/connections/{connection_id}")
 def delete_connection(request: Request, connection_id: str) -> None:
-    """Delete a connection that is not in use"""
+    """Delete a connection that is not in use
+
+    The answer is 409 while an unfinished campaign or scheduled event names it, or it has live calls.
+    """
     connection = find_connection(request.rt, request.workspace, connection_id)
     manage_connections.delete_connection(request.rt, connection)
 
 
 @router.get("/carriers")
 def list_carriers(request: Request) -> Page[CarrierReply]:
-    """List the carriers, with what each needs and can do"""
+    """List the carriers, with what each needs and can do
+
+    Use it to learn which `credentials` a connection must have.
+    """
     registry = request.rt.carriers
     carriers = [CarrierReply(carrier=name, **asdict(registry.traits(name))) for name in registry.names]
     return Page[CarrierReply](items=carriers, next_cursor=None)

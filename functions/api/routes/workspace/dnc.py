@@ -55,9 +55,12 @@ class ListedNumber(Reply):
     added_at: Moment
 
 
-@router.post(status=201, takes={JSON: Numbers, **FILE_BODIES}, reads_query=FileQuery)
+@router.post(status=201, takes={JSON: Numbers, **FILE_BODIES}, reads_query=FileQuery, name="add_to_dnc")
 def add(request: Request) -> Added:
-    """Add numbers, as JSON or as a CSV or .xlsx file"""
+    """Add numbers, as JSON or as a CSV or .xlsx file
+
+    In JSON, one unreadable number refuses the request. In a file, that row is skipped and named.
+    """
     is_json = request.media_type == JSON or request.body.lstrip().startswith(b"{")
     numbers, refused = (_read_json(request), []) if is_json else _read_file(request)
     added, left = add_numbers(request.rt, request.workspace, numbers, "api" if is_json else "file")
@@ -67,23 +70,32 @@ def add(request: Request) -> Added:
     return Added(added=added, already_listed=len(numbers) - added, skipped=len(refused), rejected=rejected)
 
 
-@router.get()
+@router.get(name="list_dnc")
 def list_all(request: Request, query: ShardPaging) -> Page[ListedNumber]:
-    """List the numbers"""
+    """List the numbers
+
+    No campaign or scheduled event of the workspace rings or texts these.
+    """
     entries, cursor = list_numbers(request.rt, request.workspace, cursor=query.cursor, limit=query.limit)
     entries.sort(key=lambda entry: entry.added_at, reverse=True)
     return Page[ListedNumber](items=[ListedNumber(**dict(entry)) for entry in entries], next_cursor=cursor)
 
 
-@router.get("/{number}")
+@router.get("/{number}", name="read_dnc_entry")
 def read(request: Request, number: str, query: RegionQuery) -> ListedNumber:
-    """Look a number up"""
+    """Look a number up
+
+    Any spelling will do. The answer is 404 if it is not on the list.
+    """
     return ListedNumber(**dict(min(_entries(request, number, query), key=lambda it: it.added_at)))
 
 
-@router.delete("/{number}")
+@router.delete("/{number}", name="remove_from_dnc")
 def remove(request: Request, number: str, query: RegionQuery) -> None:
-    """Take a number off the list"""
+    """Take a number off the list
+
+    It can then be rung again.
+    """
     request.rt.store.erase(entry.key for entry in _entries(request, number, query))
 
 

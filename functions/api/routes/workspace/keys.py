@@ -77,26 +77,38 @@ class WebhookSecret(Reply):
 
 @router.post("/keys", status=201)
 def create_key(request: Request, body: NewKey) -> IssuedKey:
-    """Create a key"""
+    """Create a key
+
+    The reply is the only place where the key is ever shown.
+    """
     return IssuedKey.of(*manage_access.issue_key(request.rt, request.caller, body.role, body.name))
 
 
 @router.get("/keys")
 def list_keys(request: Request, query: Paging) -> Page[KeyReply]:
-    """List the workspace's keys"""
+    """List the workspace's keys
+
+    It gives their names and roles, and never the keys themselves.
+    """
     keys = (KeyReply(**dict(key)) for key in manage_access.list_keys(request.rt, request.workspace))
     return Page[KeyReply].newest_first(keys, query, lambda it: (it.created_at, it.key_id))
 
 
 @router.delete("/keys/{key_id}")
 def revoke_key(request: Request, key_id: str) -> None:
-    """Revoke a key"""
+    """Revoke a key
+
+    It stops working at once.
+    """
     manage_access.revoke_key(request.rt, request.workspace, key_id)
 
 
 @router.post("/workspaces", status=201, access=Access.ROOT)
 def create_workspace(request: Request, body: NewWorkspace) -> OpenedWorkspace:
-    """Create a workspace, with its first key"""
+    """Create a workspace, with its first key
+
+    Only the stack's first key may do this, and that key cannot see into the new workspace.
+    """
     rt = request.rt
     workspace = Workspace(
         org_id=body.org_id or rt.settings.org_id,
@@ -110,7 +122,10 @@ def create_workspace(request: Request, body: NewWorkspace) -> OpenedWorkspace:
 
 @router.get("/workspaces", access=Access.ROOT)
 def list_workspaces(request: Request, query: Paging) -> Page[WorkspaceReply]:
-    """List the workspaces that were created after the first"""
+    """List the workspaces that were created after the first
+
+    Only the stack's first key may ask.
+    """
     found = (WorkspaceReply(**dict(workspace)) for workspace in manage_access.list_workspaces(request.rt))
     return Page[WorkspaceReply].newest_first(
         found, query, lambda it: (it.created_at, f"{it.org_id}.{it.workspace_id}")
@@ -119,7 +134,10 @@ def list_workspaces(request: Request, query: Paging) -> Page[WorkspaceReply]:
 
 @router.get("/me")
 def read_me(request: Request) -> Me:
-    """Read whose key this is, and what kind of stack it opens"""
+    """Read whose key this is, and what kind of stack it opens
+
+    It is a cheap way to test a key.
+    """
     caller, settings = request.caller, request.rt.settings
     return Me(
         org_id=caller.org_id,
@@ -135,5 +153,8 @@ def read_me(request: Request) -> Me:
 
 @router.get("/webhook-secret", access=Access.ADMIN)
 def read_webhook_secret(request: Request) -> WebhookSecret:
-    """Read the secret that signs the workspace's webhooks"""
+    """Read the secret that signs the workspace's webhooks
+
+    Give it to any Standard Webhooks library. A viewer may not read it.
+    """
     return WebhookSecret(secret=request.rt.webhook_secret(request.workspace))

@@ -37,21 +37,27 @@ class WalletReply(Reply):
         return cls(balance=wallet.balance, held=wallet.held, price_per_attempt=wallet.price_per_attempt)
 
 
-@router.put()
+@router.put(name="set_wallet")
 def set_funds(request: Request, body: Funds) -> WalletReply:
-    """Set the funds and the price of an attempt"""
+    """Set the funds and the price of an attempt
+
+    This makes the wallet if there is none. Campaigns pause when it cannot pay for another attempt.
+    """
     return WalletReply.of(
         manage_wallet.set_funds(request.rt, request.workspace, body.balance, body.price_per_attempt)
     )
 
 
-@router.get()
+@router.get(name="read_wallet")
 def read(request: Request) -> WalletReply:
-    """Read the wallet"""
+    """Read the wallet
+
+    Amounts are whole numbers, in a unit of your choice such as cents.
+    """
     return WalletReply.of(manage_wallet.find_wallet(request.rt, request.workspace))
 
 
-@router.post("/top-up")
+@router.post("/top-up", name="top_up_wallet")
 def top_up(request: Request, body: TopUp) -> WalletReply:
     """Add funds
 
@@ -61,7 +67,10 @@ def top_up(request: Request, body: TopUp) -> WalletReply:
     return WalletReply.of(manage_wallet.top_up(request.rt, request.workspace, body.amount, repeatable_as))
 
 
-@router.delete()
+@router.delete(name="delete_wallet")
 def delete(request: Request) -> None:
-    """Remove the wallet, so that dials need no funds"""
+    """Remove the wallet, so that dials need no funds
+
+    A campaign that paused for lack of funds must still be resumed.
+    """
     request.rt.store.erase([manage_wallet.find_wallet(request.rt, request.workspace).key])
