@@ -2,8 +2,9 @@
 
 import pytest
 
+from tests.integration.people.asking import add, add_file
 from tests.simulation.carrier import Step
-from tests.simulation.desk import CALLER, ESCALATION, numbers
+from tests.simulation.desk import CALLER, ESCALATION, as_csv, numbers
 
 LADDER = {"intervals_minutes": [5]}
 FREELY = {"concurrency_limit": None, "retry": LADDER, "escalation": ESCALATION}
@@ -106,7 +107,7 @@ def test_a_short_or_slow_list_is_not_burnt_either(world, desk, contacts, pace):
 
 
 @pytest.mark.slow
-def test_a_resume_with_nothing_cured_fails_only_those_whom_the_pause_told_of(world, desk):
+def test_no_resume_with_nothing_cured_uses_up_the_list(world, desk):
     world.carrier.default = lambda _: "barred"
     campaign = desk.start(numbers(40), attempts_per_second=2, **FREELY)
     assert_paused_at_no_cost(world, campaign)
@@ -116,7 +117,78 @@ def test_a_resume_with_nothing_cured_fails_only_those_whom_the_pause_told_of(wor
     assert "40 dials" in campaign.get()["pause_detail"]
 
     campaign.do("resume")
-    assert campaign.wait_for("completed", within=200)["stats"]["failed"] == 40
+    assert_paused_at_no_cost(world, campaign)
+
+    world.carrier.default = lambda _: "answered"
+    campaign.do("resume")
+    assert campaign.wait_for("completed", within=200)["stats"]["completed"] == 40
+
+
+@pytest.mark.slow
+def test_the_last_one_left_after_a_pause_is_not_taken_for_a_lone_barred_number(world, desk):
+    world.carrier.default = lambda _: "barred"
+    campaign = desk.start(numbers(2), **FREELY)
+    assert_paused_at_no_cost(world, campaign)
+    desk.post("people/cancel", phone_number=numbers(1)[0])
+
+    campaign.do("resume")
+
+    campaign.wait_for("paused", within=100)
+    assert not escalations(world)
+
+
+@pytest.mark.slow
+def test_a_fault_that_was_cured_does_not_excuse_the_next(world, desk):
+    world.carrier.default = lambda _: "barred"
+    campaign = desk.start(numbers(12), keep_open=True, **FREELY)
+    assert_paused_at_no_cost(world, campaign)
+    world.carrier.default = lambda _: "answered"
+    campaign.do("resume")
+    world.run(120)
+
+    world.carrier.default = lambda _: "barred"
+    add_file(campaign, as_csv(numbers(1, first=20)))
+    world.run(120)
+    assert (campaign.get()["status"], len(escalations(world))) == ("running", 1)
+
+    add_file(campaign, as_csv(numbers(10, first=30)))
+    campaign.wait_for("paused", within=100)
+    assert len(escalations(world)) == 1
+
+
+def test_one_barred_number_that_two_people_share_pauses_nothing(world, desk):
+    world.carrier.default = lambda _: "barred"
+    rows = "phone,name,amount,id\n" + "".join(f"{numbers(1)[0]},Ann,1,{it}\n" for it in "ab")
+
+    campaign = desk.start(rows, contacts={"id_column": "id"}, **FREELY)
+
+    assert campaign.wait_for("completed", within=200)["stats"]["failed"] == 2
+
+
+@pytest.mark.slow
+def test_a_slow_feed_pauses_at_its_third_refusal(world, desk):
+    world.carrier.default = lambda _: "no_business_profile"
+    world.carrier.script({numbers(1)[0]: ["answered"]})
+    campaign = desk.start([], keep_open=True, **FREELY)
+
+    for number in numbers(6):
+        add(campaign, number)
+        world.run(90)
+
+    assert (campaign.get()["status"], len(escalations(world))) == ("paused", 2)
+
+
+@pytest.mark.slow
+def test_a_resume_waits_for_the_calls_that_still_ring_from_before_the_pause(world, desk):
+    world.carrier.script(
+        {it: ["barred"] for it in numbers(50)} | {numbers(51)[50]: [Step("answered", ring=50)]}
+    )
+    campaign = desk.start(numbers(51), attempts_per_second=100, **FREELY)
+
+    campaign.wait_for("paused", within=100)
+    campaign.do("resume")
+
+    assert campaign.wait_for("completed", within=300)["stats"]["failed"] == 50
 
 
 @pytest.mark.parametrize(("contacts", "barred"), [(1, [0]), (4, [0, 1]), (4, [2, 3])])

@@ -10,6 +10,8 @@ from ringback.domain.basics.records import Part
 PAUSES_AT = 10
 # An operator who resumes has seen the cause, and may know that the list begins with barred numbers.
 _PAUSES_AGAIN_AT, _GROWTH = 200, 4
+# A good dial behind this many of a streak clears the account. Dials that were dropped may follow it.
+_CLEARED_BEHIND = 5
 _MOST_REMEMBERED = 2000
 _MARK_LENGTH = 10
 
@@ -20,6 +22,8 @@ class RefusedDial(NamedTuple):
     epoch: int
     contact_id: str
     at: float
+    # Enough of a hash to tell two numbers apart, and too little to tell which either is.
+    number_mark: str = ""
 
 
 class Streak(Part):
@@ -27,8 +31,15 @@ class Streak(Part):
     cause: str
     epoch: int
     dials: dict[str, float] = {}  # When each contact was dialled.
+    only_number: str | None = None  # Its mark, while they all share one.
     has_paused: bool = False
     paused_in_vain: bool = False  # A dial that was already on its way then got through.
+    is_over: bool = False  # A dial got through after the resume.
+
+    @property
+    def weight(self) -> tuple[bool, bool, int]:
+        """How much it has to say to the streaks that follow a resume."""
+        return self.paused_in_vain, not self.is_over, len(self.dials)
 
     def shares_cause_with(self, dial: RefusedDial) -> bool:
         return (self.connection_id, self.cause) == (dial.connection_id, dial.cause)
@@ -47,18 +58,22 @@ class RefusalStreaks(Part):
     def add(self, dial: RefusedDial) -> Streak:
         streak = next((it for it in self._like(dial) if it.epoch == dial.epoch), None)
         if streak is None:
-            told = max(self._paused_before(dial), key=lambda it: len(it.dials), default=None)
+            told = max(self._paused_before(dial), key=lambda it: it.weight, default=None)
             outdated = [it for it in self._like(dial) if it.epoch < dial.epoch and it is not told]
             streak = Streak(connection_id=dial.connection_id, cause=dial.cause, epoch=dial.epoch)
             self.streaks = [*(it for it in self.streaks if it not in outdated), streak]
         if len(streak.dials) < _MOST_REMEMBERED and (streak.has_paused or not self.is_disproved(dial)):
+            is_same = not streak.dials or streak.only_number == dial.number_mark
+            streak.only_number = dial.number_mark if is_same else None
             streak.dials[dial.contact_id[:_MARK_LENGTH]] = dial.at
         return streak
 
     def note_through(self, connection_id: str, epoch: int, at: float) -> None:
         for streak in (it for it in self.streaks if it.connection_id == connection_id and it.dials):
             if streak.has_paused:
-                streak.paused_in_vain |= streak.epoch == epoch and at > max(streak.dials.values())
+                refused_before = sorted(streak.dials.values())[:_CLEARED_BEHIND]
+                streak.paused_in_vain |= streak.epoch == epoch and at > refused_before[-1]
+                streak.is_over |= epoch > streak.epoch
             else:
                 self.through_at[connection_id] = max(self.through_at.get(connection_id, 0), at)
                 streak.dials = {mark: dialled for mark, dialled in streak.dials.items() if dialled >= at}
@@ -75,10 +90,20 @@ class RefusalStreaks(Part):
         return min(max(_PAUSES_AGAIN_AT, _GROWTH * told), _MOST_REMEMBERED) if told else PAUSES_AT
 
     def forgiven(self, dial: RefusedDial) -> int:
-        """The longest streak that is taken for the numbers' own when the list runs out on it."""
-        if any(it.paused_in_vain for it in self._paused_before(dial)):
+        """The longest streak that may wait for a later dial to tell, when none is due now."""
+        if self._was_cleared(dial):
             return self.pauses_at(dial)
-        return max(self._told(dial), 1)
+        return max((len(it.dials) for it in self._paused_before(dial) if not it.is_over), default=1)
+
+    def uncured_since(self, dial: RefusedDial) -> float | None:
+        """When the streak that paused it began, if nothing has shown since that the account works."""
+        standing = [] if self._was_cleared(dial) else self._paused_before(dial)
+        return min((at for it in standing if not it.is_over for at in it.dials.values()), default=None)
+
+    def _was_cleared(self, dial: RefusedDial) -> bool:
+        """These same numbers were refused before, at a time when the account proved to work."""
+        marks = self.add(dial).dials.keys()
+        return any(it.paused_in_vain and not marks.isdisjoint(it.dials) for it in self._paused_before(dial))
 
     def _like(self, dial: RefusedDial) -> list[Streak]:
         return [it for it in self.streaks if it.shares_cause_with(dial)]

@@ -33,6 +33,8 @@ _PATIENCE_SECONDS = 15 * MINUTE
 _SAMPLE_PER_SHARD = 20
 # A refusal comes back long before a good call is picked up, so a streak must outnumber those still ringing.
 _OUTNUMBERS = 4
+# Contacts that come one by one are each believed before the next can tell, so they cannot wait for ten.
+_FEED_PAUSES_AT = 3
 
 
 class _Finding(Enum):
@@ -53,7 +55,9 @@ def refused_dial(contact: Contact) -> RefusedDial | None:
     if attempt is None or attempt.refusal is None:
         return None
     cause, at = attempt.refusal.cause, attempt.attempted_at
-    return RefusedDial(attempt.connection_id, cause, attempt.epoch, contact.contact_id, at)
+    return RefusedDial(
+        attempt.connection_id, cause, attempt.epoch, contact.contact_id, at, contact.number_hash[:3]
+    )
 
 
 def review_refusal(rt: Runtime, contact: Contact, dial: RefusedDial, campaign: Campaign) -> None:
@@ -86,9 +90,10 @@ def _look_again(attempt: Attempt, now: float) -> None:
 
 def _pause(rt: Runtime, campaign: Campaign, attempt: Attempt, dial: RefusedDial, length: int) -> None:
     rt.store.upsert(Health(run=campaign.ref()), lambda health: health.refusals.mark_paused(dial))
+    refused = f"{length} dials in a row were" if length > 1 else "Another dial was"
     words = (
-        f"{length} dials in a row were refused, and their attempts were given back. If the numbers "
-        f"themselves are barred, resume to get past them. {attempt.detail or dial.cause}"
+        f"{refused} refused, and no attempt was used. If the numbers themselves are barred, resume to get "
+        f"past them, or cancel them if no one else is left to ring. {attempt.detail or dial.cause}"
     )
     pause_for_account(rt, campaign, Fault.MISCONFIGURED, dial.connection_id, words)
 
@@ -121,7 +126,8 @@ class _Inquiry:
             return _Finding.NOT_YET
         next_dial_at = self.outlook().next_dial_at
         will_tell = next_dial_at is not None and next_dial_at < now + MINUTE
-        will_tell = will_tell or any(at > dial.at for at in self._not_refused())
+        in_doubt_since = self.refusals.uncured_since(dial) or dial.at
+        will_tell = will_tell or any(at > in_doubt_since for at in self._not_refused())
         if will_tell and now - dial.at < _PATIENCE_SECONDS:
             return _Finding.NOT_YET
         return self._with_no_dial_to_tell()
@@ -131,13 +137,15 @@ class _Inquiry:
         for other in filter(None, map(refused_dial, outlook.open_attempts)):  # The stream may lag.
             self.refusals.add(other)
         rang_before = any(attempt.got_through for attempt in self.contact.attempts)
-        if self.length > self.refusals.forgiven(self.dial) and (
-            self.length >= PAUSES_AT or rang_before or not self._connection_has_worked()
+        numbers = self.length if self.refusals.add(self.dial).only_number is None else 1
+        too_many = _FEED_PAUSES_AT if self.campaign.stays_open else PAUSES_AT
+        if numbers > self.refusals.forgiven(self.dial) and (
+            numbers >= too_many or rang_before or not self._connection_has_worked()
         ):
             return _Finding.THE_ACCOUNTS
         if outlook.has_first_dials or (rang_before and outlook.next_dial_at is not None):
             return _Finding.TRY_WITH_THE_NEXT
-        return _Finding.THE_NUMBERS
+        return _Finding.THE_ACCOUNTS if self.refusals.uncured_since(self.dial) else _Finding.THE_NUMBERS
 
     def _not_refused(self) -> list[float]:
         """When the connection's other open attempts were dialled."""
@@ -154,7 +162,7 @@ class _Inquiry:
         return bool(list_contacts(self.rt, self.contact.run, cursor=None, limit=1, keep=rang)[0])
 
     def outlook(self) -> _Outlook:
-        since = min(self.times, default=self.dial.at)
+        since = self.refusals.uncured_since(self.dial) or min(self.times, default=self.dial.at)
         key = "outlook", self.contact.run, self.dial.epoch, since
         return self.rt.remember(key, _SOONEST_LOOK, lambda: _read_outlook(self.rt, self.campaign, since))
 
