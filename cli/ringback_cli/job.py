@@ -181,7 +181,7 @@ def _read_list(file: Path, content: bytes, options: ReadOptions, *, takes_census
     census = Census(run=RunRef("", "", ""))
     for row in rows:
         if takes_census and isinstance(row, ContactRow):
-            census.add(as_contact(row, census.run))
+            census.add(as_contact(row, census.run, rows.phone_heading))
         if isinstance(row, RejectedRow):
             skipped += 1
             if skipped <= _REFUSALS_SHOWN:
@@ -193,14 +193,17 @@ def _read_list(file: Path, content: bytes, options: ReadOptions, *, takes_census
     if not contacts:
         raise BadInput(f"{file}: {rows.why_empty()}")
     in_all = set.intersection(
-        *(as_contact(row, census.run).variable_names("name" in census.columns) for row in sample)
+        *(
+            as_contact(row, census.run, rows.phone_heading).variable_names("name" in census.columns)
+            for row in sample
+        )
     )
     return ReadList(
         contacts, skipped, sample, refusals, rows.truncated, region_warning(rows), sorted(in_all), census
     )
 
 
-def as_contact(row: ContactRow, run: RunRef) -> Contact:
+def as_contact(row: ContactRow, run: RunRef, phone_heading: str = "") -> Contact:
     own = {"phone_number", "name", "timezone", "variables", "row", "external_id", "call_from", "call_until"}
-    fields = {name: getattr(row, name) for name in own}
+    fields = {name: getattr(row, name) for name in own} | {"phone_heading": phone_heading}
     return Contact(run=run, contact_id=row.phone_number, cohort_id="", due_at=row.call_from or 0, **fields)

@@ -53,7 +53,7 @@ def test_an_unknown_placeholder_stops_the_start_and_the_columns_are_listed(world
     refusal = world.api("POST", f"/api/v1/{campaign.path}/start")
     assert refusal.status == 409
     assert "{Amount Due|nothing}" in refusal.json["error"]["message"]
-    assert "copay, name, patient, phone_number, visit" in refusal.json["error"]["message"]
+    assert "copay, mobile, name, patient, phone_number, visit" in refusal.json["error"]["message"]
 
 
 def test_json_variables_are_folded_and_one_with_a_fallback_may_be_left_out(world, desk):
@@ -134,9 +134,25 @@ def test_a_list_stored_without_a_census_is_counted_over_as_many_requests_as_it_t
 
 def test_a_correction_is_counted_once(world, gappy):
     before = list_contacts(world.rt, list_of(gappy), limit=100).items[3]
+    after = before.model_copy(update={"variables": {"amount": "1"}})
+    keep_census.expect_change(world.rt, before, after)
     for _ in range(2):
-        keep_census.count_changed(world.rt, before, before.model_copy(update={"variables": {"amount": "1"}}))
+        keep_census.count_changed(world.rt, before, after)
     assert found(gappy.do("preview")) == [("blank_variable", 11, list(range(10, 55, 5)))]
+
+
+@pytest.mark.parametrize("by", ["correction", "update"])
+def test_a_change_whose_writer_dies_before_the_census_is_counted_all_the_same(world, gappy, monkeypatch, by):
+    contact = list_contacts(world.rt, list_of(gappy), limit=100).items[3]
+    monkeypatch.setattr("ringback.services.cohorts.add_contact.count_changed", lambda *_: None)
+    details = {"name": "Ann", "variables": {"amount": "1"}}
+
+    if by == "update":
+        gappy.do("contacts", phone_number=contact.phone_number, on_duplicate="update", **details)
+    else:
+        gappy.desk.call("PATCH", f"{gappy.path}/contacts/{contact.contact_id}", json=details)
+
+    assert found(gappy.do("preview")) == [("blank_variable", 11, list(range(10, 60, 5)))]
 
 
 @pytest.mark.slow

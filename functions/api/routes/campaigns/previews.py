@@ -7,7 +7,7 @@ from pydantic import Field
 from ringback.domain.agents.agent import AgentSettings
 from ringback.domain.agents.placeholders import fill
 from ringback.domain.basics.inputs import Input
-from ringback.domain.campaigns.campaign_settings import FollowUpText
+from ringback.domain.campaigns.campaign_settings import CampaignConfig
 from ringback.domain.cohorts.census import FIRST_CONTACTS
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.preview.oversights import Oversight
@@ -41,9 +41,11 @@ class ContactWords(Reply):
     follow_up_text: str | None = Field(description="What they would be texted.")
 
     @classmethod
-    def of(cls, contact: Contact, agent: AgentSettings, text: FollowUpText | None) -> Self:
+    def of(cls, contact: Contact, agent: AgentSettings, config: CampaignConfig) -> Self:
+        text = config.follow_up_text
+
         def filled(words: str) -> str:
-            return fill(words, contact.all_variables, agent.language)
+            return fill(words, contact.sayable, agent.language, config.contacts.date_order)
 
         return cls(
             contact_id=contact.contact_id,
@@ -72,11 +74,11 @@ def preview(request: Request, campaign_id: str, body: PreviewOptions) -> Preview
     It works in any state and changes nothing in the campaign, so a viewer may ask.
     """
     campaign = campaign_of(request, campaign_id)
-    text = campaign.settings.config.follow_up_text
+    config = campaign.settings.config
     found = preview_campaign(request.rt, campaign, body.limit, body.phone_number)
     return PreviewReply(
         contacts=[
-            ContactWords.of(contact, found.agent or AgentSettings(), text) for contact in found.contacts
+            ContactWords.of(contact, found.agent or AgentSettings(), config) for contact in found.contacts
         ],
         warnings=found.oversights,
         is_exact=found.is_exact,

@@ -20,7 +20,7 @@ from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
 from ringback.services.calls.watch_connections import watch_connections
 from ringback.services.campaigns.follow_events import follow_event_attempts, wake_event_lists
-from ringback.services.notices.follow_escalations import follow_escalations
+from ringback.services.notices.follow_escalations import follow_escalations, settle_earlier_runs
 from ringback.services.pacing.wake_pacer import rouse_pacers
 
 
@@ -81,6 +81,8 @@ def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
     if campaign.ref() == ref and not campaign.is_for_events:
         changed, attempts = [new for _, new in changes], [attempt for _, attempt in finished]
         watch_connections(rt, campaign, found.get(Health.key_for(ref)), changed, attempts)
+    if campaign.restarts:
+        settle_earlier_runs(rt, campaign, changes)
     rt.metrics.count("AttemptsFinished", len(finished))
     for contact, attempt in finished:
         fields = about(contact.attempt_ref(attempt), outcome=attempt.outcome, next_step=attempt.next_step)

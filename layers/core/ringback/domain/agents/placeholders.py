@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from ringback.domain.agents.spoken_values import FORMATS
+from ringback.domain.agents.spoken_values import FORMATS, in_order
+from ringback.domain.basics.times import DateOrder
 from ringback.domain.basics.variable_names import variable_key
 
 # Keyboards for Chinese and Japanese type the wide kind.
@@ -51,7 +52,12 @@ def variables_in(templates: Iterable[str]) -> list[str]:
 
 
 def fill(
-    template: str, variables: Mapping[str, str], language: str | None, *, keep_unknown: bool = False
+    template: str,
+    variables: Mapping[str, str],
+    language: str | None,
+    date_order: DateOrder | None = None,
+    *,
+    keep_unknown: bool = False,
 ) -> str:
     """A value is put in as it is: braces in it are not filled in turn."""
     values = by_key(variables)
@@ -65,9 +71,11 @@ def fill(
         exact = variables.get(placeholder.name, "")
         value = exact if exact.strip() else values.get(key or "")
         if not value:
-            return fill(placeholder.fallback, variables, language) if placeholder.fallback else ""
+            return fill(placeholder.fallback, variables, language, date_order) if placeholder.fallback else ""
         if placeholder.format and key == variable_key(placeholder.name):
-            return FORMATS[placeholder.format](value.strip(), language, variables)
+            is_date = placeholder.format in ("date", "time")
+            value = in_order(value.strip(), date_order) if is_date and date_order else value.strip()
+            return FORMATS[placeholder.format](value, language, variables)
         return value
 
     return _BRACED.sub(words_for, template)

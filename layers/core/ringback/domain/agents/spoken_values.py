@@ -12,12 +12,14 @@ from time import strptime
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
+from ringback.domain.basics.times import DateOrder
 from ringback.domain.numbers.recipient_zones import zones_for
 
 if TYPE_CHECKING:
     from babel import Locale
 
 _DATE = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)(?!\d)|(\d\d?)([-/.])(\d\d?)\6(\d{4})(?!\d)")
+_FIGURES = re.compile(r"(\d{4}|\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d?)(?!\d)")
 _TIME = re.compile(r"(\d\d?)(?::(\d\d)(:\d\d(?:\.\d+)?)?)?\s*(?:([ap])\.? ?m\.?)?", re.IGNORECASE)
 _WITH_OFFSET = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+(?:Z|[-+][\d:]+)")
 # What text-to-speech voices call languages that CLDR knows by another name.
@@ -34,6 +36,17 @@ def spoken_date(value: str, language: str | None, variables: Variables) -> str:
     from babel.dates import format_date
 
     return _plain_spaces(format_date(day, "full", locale))
+
+
+def in_order(value: str, order: DateOrder) -> str:
+    """A date in figures, as ISO, for a campaign that has said which part is which."""
+    if not (found := _FIGURES.match(value)):
+        return value
+    parts = dict(zip("ymd" if len(found[1]) == 4 else order, map(int, found.group(1, 3, 4)), strict=True))
+    with suppress(ValueError):
+        day = date(parts["y"] + 2000 * (parts["y"] < 100), parts["m"], parts["d"])
+        return day.isoformat() + value[found.end() :]
+    return value
 
 
 def spoken_time(value: str, language: str | None, variables: Variables) -> str:

@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl, urlsplit
 from ringback.domain.agents.agent import CALLBACK, NO_CALLBACK, OPT_OUT, TRANSFER, AgentSettings
 from ringback.domain.agents.placeholders import fill
 from ringback.domain.basics.inputs import normalised
+from ringback.domain.basics.times import DateOrder
 from ringback.domain.calls.speech import (
     ACCEPT_KEY,
     AskForKey,
@@ -60,6 +61,7 @@ class Conversation:
     hooks_url: str = field(repr=False)
     caller: str
     credentials: Mapping[str, str] = field(repr=False)  # By which the user's own agent finds the attempt.
+    date_order: DateOrder | None = None
 
     def opening(self) -> Speech:
         """Nothing, if the agent is one that markup cannot bring onto the line."""
@@ -116,7 +118,7 @@ class Conversation:
         )
 
     def _say(self, template: str | None) -> tuple[Say, ...]:
-        words = fill(template or "", self.variables, self.agent.language)
+        words = fill(template or "", self.variables, self.agent.language, self.date_order)
         return (Say(words, self.agent.language, self.agent.voice),) if words.strip() else ()
 
     def _in_english(self, words: str) -> str | None:

@@ -54,6 +54,7 @@ class Notice(Part):
     disposition: str | None = None  # The answer that raised it, which need not be their last.
     resolution: Resolution | None = None
     was_reopened: bool = False
+    inherits_work: bool = False  # It took the place of an open one that only a person could resolve.
     is_second: bool = False  # It took the place of another in the same ladder.
 
     @classmethod
@@ -67,7 +68,13 @@ class Notice(Part):
 
     @property
     def ends_when_reached(self) -> bool:
-        return self.cause != "disposition" and not (self.resolution or self.was_reopened)
+        return not (self.resolution or self.waits_for_a_person)
+
+    @property
+    def waits_for_a_person(self) -> bool:
+        return not self.resolution and (
+            self.cause == "disposition" or self.was_reopened or self.inherits_work
+        )
 
     @property
     def state(self) -> EscalationState:

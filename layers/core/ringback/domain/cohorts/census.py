@@ -40,6 +40,8 @@ class Census(Record):
     listed: int = 0
     # How far each recent source of changes has been counted, so that a repeat counts once.
     marks: dict[str, int] = {}
+    # Corrections that are begun and not counted. Their writer may have died, so they ask for a recount.
+    awaited: int = 0
     # While the list is being recounted: the last contact id that was, or "" before the first.
     cursor: str | None = None
 
@@ -70,8 +72,17 @@ class Census(Record):
         for contact in added:
             self.add(contact)
 
+    def await_correction(self) -> None:
+        self.awaited += 1
+
+    def note_correction(self, before: Contact, after: Contact) -> None:
+        """One that is not awaited may be in a recount already."""
+        if before.revision > self.marks.get(before.contact_id, -1):
+            self.note(before.contact_id, before.revision, [after], [before] if self.awaited else None)
+            self.awaited = max(self.awaited - 1, 0)
+
     def add(self, contact: Contact) -> None:
-        place, values = _place_of(contact), by_key(contact.all_variables)
+        place, values = _place_of(contact), by_key(contact.sayable)
         if not values.keys() <= self.columns.keys():
             for key in [key for key in values if key not in self.columns]:
                 if len(self.columns) < _MOST_COLUMNS:
@@ -92,7 +103,7 @@ class Census(Record):
         self.count += 1
 
     def _remove(self, contact: Contact) -> None:
-        place, values = _place_of(contact), by_key(contact.all_variables)
+        place, values = _place_of(contact), by_key(contact.sayable)
         for key, column in self.columns.items():
             column.filled -= bool(values.get(key))
             column.first_blanks = [it for it in column.first_blanks if it != place]

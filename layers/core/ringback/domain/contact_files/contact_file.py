@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
+from ringback.domain.basics.variable_names import variable_key
 from ringback.domain.contact_files.contact_list import ContactList, why_too_large
 from ringback.domain.contact_files.error_cells import without_errors
 from ringback.domain.contact_files.formats import open_table
@@ -36,6 +37,9 @@ class ContactFile(ContactList):
         self.header = self._layout.header
         self.description = self._table.description
         self.phone_column = self.header[self._layout.phone]
+        heading = variable_key(self.phone_column)
+        if options.columns is None and self._layout.header_row and heading != "phone_number":
+            self.phone_heading = heading
         self._find_own_columns(options)
 
     @property

@@ -19,6 +19,7 @@ class ContactList(ABC):
     """Iterating yields one contact or refusal for each row, and the same ones every time."""
 
     header: list[str]
+    phone_heading = ""  # Another name by which a placeholder may ask for the number.
 
     def __init__(self, options: ReadOptions) -> None:
         try:

@@ -7,7 +7,7 @@ from ringback.domain.basics.records import Key, Record
 from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef, contact_id_of
 from ringback.domain.calls.attempt import POLL_SECONDS, Attempt
 from ringback.domain.calls.outcomes import LIVE, WAITING, AttemptKind, ContactStatus, NextStep
-from ringback.domain.campaigns.notice import Notice, Resolution
+from ringback.domain.campaigns.notice import Notice
 from ringback.domain.campaigns.scheduled_event import EVENT_ID_PREFIX
 from ringback.domain.contacts.contact_parts import (
     Answer,
@@ -33,7 +33,8 @@ _KIND_AFTER = {
     ContactStatus.CALLBACK_SCHEDULED: AttemptKind.CALLBACK,
 }
 _STATUS_BEFORE = {kind: status for status, kind in _KIND_AFTER.items()}
-DETAILS = ("phone_number", "name", "timezone", "variables", "call_from", "call_until", "urgent")
+_WHO = ("phone_number", "phone_heading", "name", "timezone", "variables")
+DETAILS = (*_WHO, "call_from", "call_until", "urgent")
 _AS_GIVEN = {*DETAILS, "external_id", "cohort_id", "row", "arrival"}
 
 
@@ -54,6 +55,7 @@ class Contact(Record):
     call_from: float | None = None
     call_until: float | None = None
     urgent: bool = False
+    phone_heading: str = ""  # What its file calls the number, if not `phone_number`.
     # Where it came from. One that was added by itself has no cohort, and an `arrival` that sorts like one.
     cohort_id: str
     row: int
@@ -164,14 +166,19 @@ class Contact(Record):
 
     @property
     def all_variables(self) -> dict[str, str]:
-        """What an agent can say."""
+        """What an agent is given."""
         own = {"phone_number": self.phone_number, "name": self.name, "timezone": self.timezone}
         own["external_id"] = self.external_id
         return {name: value for name, value in own.items() if value} | self.variables
 
+    @property
+    def sayable(self) -> dict[str, str]:
+        """What a placeholder can name."""
+        return self.all_variables | ({self.phone_heading: self.phone_number} if self.phone_heading else {})
+
     def variable_names(self, list_has_names: bool) -> set[str]:
         """A blank cell is a variable that says nothing; only a missing column is a lack."""
-        return {*self.all_variables, *(["name"] if list_has_names else [])}
+        return {*self.sayable, *(["name"] if list_has_names else [])}
 
     def fresh_copy(self, ref: ContactRef) -> "Contact":
         return Contact(run=ref.run, contact_id=ref.contact_id, **self.model_dump(include=_AS_GIVEN))
@@ -281,8 +288,6 @@ class Contact(Record):
     def cancel(self, cancellation: Cancellation) -> None:
         """A call that is on finishes, and nothing follows it."""
         self.cancellation = self.cancellation or cancellation
-        if self.escalation and not self.escalation.resolution:
-            at, by, note = cancellation.at, cancellation.by, cancellation.note
-            self.escalation.resolution = Resolution(at=at, by=by, note=note or "They were cancelled.")
+        cancellation.resolve(self.escalation)
         if self.status in WAITING:
             self.cut_short(ContactStatus.MANUAL_STOPPED, CANCELLED)

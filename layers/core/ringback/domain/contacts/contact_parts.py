@@ -8,6 +8,7 @@ from ringback.domain.basics.records import Part
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.outcomes import NextStep
 from ringback.domain.calls.telephony import CallReport, CallStatus
+from ringback.domain.campaigns.notice import Notice, Resolution
 
 
 class RequestedCallback(NamedTuple):
@@ -30,6 +31,12 @@ class Cancellation(Part):
     at: float
     by: str
     note: str | None = None
+
+    def resolve(self, escalation: Notice | None) -> None:
+        if escalation and not escalation.resolution:
+            escalation.resolution = Resolution(
+                at=self.at, by=self.by, note=self.note or "They were cancelled."
+            )
 
 
 class FormerNumber(NamedTuple):

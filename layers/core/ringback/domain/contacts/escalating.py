@@ -14,10 +14,12 @@ def escalate(contact: Contact, campaign: Campaign, cause: Cause, now: float) -> 
     """Once in a ladder at most."""
     if contact.notice is None and contact.cancellation is None:
         contact.notice = Notice.to(campaign.settings.config.escalation, now, cause)
+        if contact.notice and contact.earlier_notice:
+            contact.notice.inherits_work = contact.earlier_notice.waits_for_a_person
 
 
 def escalate_again(contact: Contact, campaign: Campaign, cause: Cause, now: float) -> None:
-    """In place of any that there was, for what has happened since they got in touch."""
+    """In place of any that there was, for what has happened since."""
     notice = Notice.to(campaign.settings.config.escalation, now, cause)
     if notice and contact.cancellation is None:
         notice.is_second, contact.notice = contact.notice is not None, notice
@@ -27,13 +29,26 @@ def follow_answer(contact: Contact, campaign: Campaign, now: float) -> None:
     """An answer may need a person. Any other settles an escalation for not being reached."""
     if contact.live_attempt:
         return
-    escalation, before = contact.escalation, contact.notice
+    before = contact.notice
     if answer := _answer_for_a_person(contact, campaign):
-        if before is None or (contact.got_in_touch and _predates(before, answer)):
+        if before is None or _predates(before, answer):
             escalate_again(contact, campaign, "disposition", now)
         if contact.notice and contact.notice is not before:
             contact.notice.disposition = answer.disposition
-    elif contact.picked_up and escalation and escalation.ends_when_reached:
+    elif contact.picked_up:
+        _note_reached(contact.escalation, now)
+
+
+def follow_later_run(contact: Contact, later: Contact, now: float) -> None:
+    """`later` is the same person after a restart."""
+    if later.cancellation:
+        later.cancellation.resolve(contact.escalation)
+    elif later.picked_up:
+        _note_reached(contact.escalation, now)
+
+
+def _note_reached(escalation: Notice | None, now: float) -> None:
+    if escalation and escalation.ends_when_reached:
         escalation.resolution = Resolution(at=now, by=SYSTEM, note="They were reached after all.")
 
 

@@ -63,6 +63,16 @@ def is_too_late(contact: Contact, campaign: Campaign, at: float) -> bool:
     return chance is not None and max(at, campaign.settings.start_at or 0) >= chance
 
 
+def is_after_the_end(contact: Contact, campaign: Campaign, at: float) -> bool:
+    """Whether a dial that falls due then would find no open hour before `end_at`."""
+    if (end_at := campaign.settings.end_at) is None:
+        return False
+    opening = next_opening(
+        hours_for(campaign.settings.config, contact.phone_number, contact.timezone) or (), at
+    )
+    return opening is None or opening.opens >= end_at
+
+
 def expire(contact: Contact, campaign: Campaign, now: float) -> None:
     contact.cut_short(ContactStatus.EXPIRED, OUT_OF_TIME)
     if not contact.picked_up:
@@ -71,12 +81,7 @@ def expire(contact: Contact, campaign: Campaign, now: float) -> None:
 
 def as_promised(contact: Contact, attempt: Attempt, campaign: Campaign) -> Attempt:
     """The attempt, less a next one that falls after `end_at`. Its contact waits, as the end may move."""
-    end_at = campaign.settings.end_at
-    if attempt.next_attempt_at is None or end_at is None:
-        return attempt
-    hours = hours_for(campaign.settings.config, contact.phone_number, contact.timezone)
-    opening = next_opening(hours or (), attempt.next_attempt_at)
-    if opening and opening.opens < end_at:
+    if attempt.next_attempt_at is None or not is_after_the_end(contact, campaign, attempt.next_attempt_at):
         return attempt
     return attempt.model_copy(update={"next_step": NextStep.STOPPED, "next_attempt_at": None})
 

@@ -51,7 +51,7 @@ _ANSWER_ADVICE = "Their answer needs a person. Please get in touch with them."
 def chosen_variables(contact: Contact, campaign: Campaign) -> dict[str, str]:
     """Each under the name that it was asked for by, which may be spelt as its column's heading is."""
     wanted = campaign.settings.config.escalation.include_variables
-    values = {variable_key(name): value for name, value in contact.all_variables.items()} if wanted else {}
+    values = {variable_key(name): value for name, value in contact.sayable.items()} if wanted else {}
     return {name: values.get(variable_key(name), "") for name in wanted}
 
 

@@ -114,7 +114,7 @@ class Dial:
             listens_first=owes_words and detects and traits.listens_first,
             streams=is_call and bool(agent.stream_url),
             asks_for_key=is_call and bool(agent.keys),
-            withholds_message=not leaves_message(contact, self.campaign),
+            withholds_message=not leaves_message(contact, self.campaign, self.rt.now()),
             message_reaches=config.voicemail.counts_as_reached,
         )
 
@@ -137,6 +137,7 @@ class Dial:
                 status_url=f"{hooks_url}/{Hook.STATUS}",
                 results_url=links.results_url(settings),
             )
+        order = self.campaign.settings.config.contacts.date_order
         message = None if attempt.withholds_message else agent.voicemail_message
         return DialRequest(
             attempt_id=ref.attempt_id,
@@ -152,9 +153,9 @@ class Dial:
             platform_agent_id=agent.platform_agent_id,
             is_polled=attempt.is_polled,
             assistant_id=agent.telnyx_assistant_id,
-            say=agent.say and fill(agent.say, variables, agent.language),
+            say=agent.say and fill(agent.say, contact.sayable, agent.language, order),
             play=agent.play,
-            voicemail_message=message and fill(message, variables, agent.language),
+            voicemail_message=message and fill(message, contact.sayable, agent.language, order),
             detect_machine=self._detects_machines(contact),
             extension=extension_of(variables),
         )

@@ -80,7 +80,8 @@ def conversation_for(rt: Runtime, contact: Contact, attempt: Attempt, campaign: 
     )
     return Conversation(
         agent=agent.settings if agent else AgentSettings(),
-        variables=contact.all_variables,
+        variables=contact.sayable,
+        date_order=campaign.settings.config.contacts.date_order,
         hooks_url=links.hooks_url(rt.settings, ref, attempt),
         caller=attempt.caller,
         credentials={"attempt_id": ref.attempt_id, "config_url": config_url, "token": attempt.token},

@@ -16,7 +16,7 @@ from ringback.domain.people.pointer import pointers_to
 from ringback.services.basics.aws_ports import Conflict, Unavailable
 from ringback.services.basics.runtime import Runtime
 from ringback.services.cohorts.insert_contacts import Insertion, expect, variables_needed, why_unfit
-from ringback.services.cohorts.keep_census import count_changed, count_placed
+from ringback.services.cohorts.keep_census import count_changed, count_placed, expect_change
 from ringback.services.cohorts.match_contacts import claim_number, places_of
 from ringback.services.cohorts.read_cohort import contact_of
 
@@ -38,12 +38,14 @@ def add_contact(rt: Runtime, campaign: Campaign, new: NewContact) -> tuple[Conta
     needed = variables_needed(rt, campaign)
     if reason := why_unfit(given, needed, has_names=False):
         raise Invalid.field("variables", reason)
+    if place.holder:
+        expect_change(rt, place.holder, given)
     with _held_open(rt, campaign, given, has_names=False) as campaign:
         (placed,) = Insertion(rt, campaign, new.on_duplicate, needed, False, None).insert([given])
     if placed.fate == "duplicate":
         return _left_alone(placed.contact, given, new), False
     if placed.before:
-        _note_change(rt, placed.before, placed.contact)
+        count_changed(rt, placed.before, placed.contact)
     elif campaign.status is not CampaignStatus.RUNNING:  # Under a feed, the next preview counts afresh.
         count_placed(rt, given.run, given.arrival, 0, [placed])
     if new.urgent and campaign.run.started_at:
@@ -66,14 +68,15 @@ def correct_contact(rt: Runtime, campaign: Campaign, contact_id: str, changes: C
         except Conflict:
             rt.system.sleep(0.05)
         else:
-            _note_change(rt, before, after)
+            count_changed(rt, before, after)
             return after
     raise Unavailable("too many writers at once on a contact")
 
 
 def _correct(rt: Runtime, campaign: Campaign, contact: Contact, changes: ContactDetails) -> Contact:
     prints, needed = rt.fingerprints(campaign.workspace), variables_needed(rt, campaign)
-    given = contact_of(changes.laid_over(contact, campaign.settings.config), contact.run, "", prints)
+    row = changes.laid_over(contact, campaign.settings.config)
+    given = contact_of(row, contact.run, "", prints, contact.phone_heading)
     given.urgent = contact.urgent if changes.urgent is None else changes.urgent
     if reason := why_unfit(given, needed, has_names=contact.name is None):
         raise Invalid.field("variables", reason)
@@ -86,6 +89,7 @@ def _correct(rt: Runtime, campaign: Campaign, contact: Contact, changes: Contact
             )
         claims.append(claim_number(given, place, contact.contact_id))
     has_names = "name" in (campaign.run.contents.variables or ())
+    expect_change(rt, contact, given)
     past = correct(contact, given, campaign, rt.now())
     rows = [contact, *filter(None, [past]), *claims, *rt.store.missing(pointers_to(contact, prints))]
     if contact.status not in WAITING or campaign.run.leftover_status:
@@ -94,12 +98,6 @@ def _correct(rt: Runtime, campaign: Campaign, contact: Contact, changes: Contact
     with _held_open(rt, campaign, given, has_names):
         rt.store.insert_all(rows)
     return contact
-
-
-def _note_change(rt: Runtime, before: Contact, after: Contact) -> None:
-    filled = [{name for name, value in it.all_variables.items() if value} for it in (before, after)]
-    if filled[0] != filled[1]:
-        count_changed(rt, before, after)
 
 
 def _left_alone(holder: Contact, given: Contact, new: NewContact) -> Contact:

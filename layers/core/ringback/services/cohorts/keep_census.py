@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+from ringback.domain.agents.placeholders import by_key
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.cohorts.census import Census
@@ -29,12 +30,20 @@ def count_placed(
         rt.store.upsert(Census(run=run), lambda census: census.note(source, mark, added, removed))
 
 
-def count_changed(rt: Runtime, before: Contact, after: Contact | None) -> None:
-    """For a contact that was corrected, or that no longer counts in its list. It is safe to repeat."""
-    added = [after] if after else []
-    rt.store.upsert(
-        Census(run=before.run), lambda it: it.note(before.contact_id, before.revision, added, [before])
-    )
+def expect_change(rt: Runtime, before: Contact, after: Contact) -> None:
+    """Comes before a correction is written, so that one which is never counted costs only a recount."""
+    if _filled(before) != _filled(after):
+        rt.store.upsert(Census(run=before.run), Census.await_correction)
+
+
+def count_changed(rt: Runtime, before: Contact, after: Contact) -> None:
+    """Comes after it is written. It is safe to repeat."""
+    if _filled(before) != _filled(after):
+        rt.store.upsert(Census(run=before.run), lambda census: census.note_correction(before, after))
+
+
+def _filled(contact: Contact) -> set[str]:
+    return {name for name, value in by_key(contact.sayable).items() if value}
 
 
 def read_census(rt: Runtime, campaign: Campaign, total: int, seconds: float) -> tuple[Census, bool]:
@@ -45,8 +54,8 @@ def read_census(rt: Runtime, campaign: Campaign, total: int, seconds: float) -> 
     run, stop_at = campaign.run, rt.now() + seconds
     census = rt.store.get(Census.key_for(campaign.ref())) or Census(run=campaign.ref())
     if run.importing:
-        return census, census.cursor is None and census.listed >= total
-    if census.listed < total:
+        return census, census.cursor is None and census.listed >= total and not census.awaited
+    if census.listed < total or census.awaited:
         census = Census(run=census.run, revision=census.revision, marks=census.marks, listed=total, cursor="")
     if census.cursor is not None:
         while census.cursor is not None:

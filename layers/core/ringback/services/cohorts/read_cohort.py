@@ -50,14 +50,14 @@ def read_file(rt: Runtime, cohort: Cohort, path: str) -> Iterator[Chunk]:
         contact_list = open_list(cohort.source, content, cohort.options)
         done, prints = int(cohort.cursor or 0), rt.fingerprints(cohort.run.workspace)
         # The rows before the checkpoint are read again, since later ones may be their duplicates.
-        rows = islice(contact_list, done, None)
+        rows, heading = islice(contact_list, done, None), contact_list.phone_heading
         while True:
             batch = list(islice(rows, CHUNK_ROWS))
             done += len(batch)
             is_last = len(batch) < CHUNK_ROWS
             yield Chunk(
                 contacts=[
-                    (contact_of(row, cohort.run, cohort.cohort_id, prints), row.cells)
+                    (contact_of(row, cohort.run, cohort.cohort_id, prints, heading), row.cells)
                     for row in batch
                     if isinstance(row, ContactRow)
                 ],
@@ -98,11 +98,14 @@ def read_copy(rt: Runtime, cohort: Cohort, copy: ListCopy) -> Iterator[Chunk]:
             return
 
 
-def contact_of(row: ContactRow, run: RunRef, cohort_id: str, fingerprints: Fingerprints) -> Contact:
+def contact_of(
+    row: ContactRow, run: RunRef, cohort_id: str, fingerprints: Fingerprints, phone_heading: str = ""
+) -> Contact:
     return Contact(
         run=run,
         contact_id=fingerprints.contact_id(run, row.phone_number, row.external_id),
         phone_number=row.phone_number,
+        phone_heading=phone_heading,
         name=row.name,
         timezone=row.timezone,
         variables=row.variables,

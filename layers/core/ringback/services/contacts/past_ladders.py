@@ -29,6 +29,14 @@ def with_recent_ladders(rt: Runtime, contacts: Sequence[Contact]) -> list[Contac
     return [*contacts, *rt.store.get_many(keys).all(Contact)]
 
 
+def ladder_that_raised(rt: Runtime, contact: Contact, raised_at: float) -> Contact | None:
+    """The record that holds an escalation, which goes with its ladder when the contact begins another."""
+    for ladder in with_past_ladders(rt, contact):
+        if ladder.notice and ladder.notice.raised_at <= raised_at:
+            return ladder if ladder.notice.raised_at == raised_at else None
+    return None
+
+
 def ladder_with(rt: Runtime, contact: Contact, attempt_number: int) -> Contact | None:
     """The record that holds an attempt: the contact itself, or one of its past ladders."""
     if attempt_number > contact.earlier_attempts:

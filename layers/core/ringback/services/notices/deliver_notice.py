@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
 
 from pydantic_core import to_json
 
@@ -11,20 +10,14 @@ from ringback.domain.basics.refs import AttemptRef, ContactRef, RunRef
 from ringback.domain.basics.signing import signed_headers
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.notice import Medium, Notice, Send, SendStatus
-from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import Message
-from ringback.domain.notices.attempt_notice import AttemptNotice
-from ringback.domain.notices.expiry_notice import ExpiryNotice
 from ringback.domain.notices.notice_writer import NoticeWriter
-from ringback.domain.notices.outbox import Outbox
-from ringback.domain.notices.reply_notice import ReplyNotice
 from ringback.domain.notices.wording import Email, Post, Wording
 from ringback.services.basics.aws_ports import MailRefused, Metric, Unavailable
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.outbound_ports import HttpFailure, UrlRefused
 from ringback.services.basics.runtime import Runtime
-
-H = TypeVar("H", Contact, Campaign, AttemptNotice, ExpiryNotice, Outbox, ReplyNotice)
+from ringback.services.notices.change_notice import Holder, change_notice
 
 _WEBHOOK_TIMEOUT_SECONDS = 10
 
@@ -38,7 +31,7 @@ def writer_for(rt: Runtime, campaign: Campaign, run: RunRef) -> NoticeWriter:
 
 def deliver_notice(
     rt: Runtime,
-    holder: H,
+    holder: Holder,
     workspace: str,
     wording: Wording,
     again: Message,
@@ -48,16 +41,14 @@ def deliver_notice(
 
     For a medium in `outboxes`, it calls that to put the notice there, in place of sending it.
     """
-    sender, now, raised_at = rt.system.random_hex(12), rt.now(), holder.notice and holder.notice.raised_at
-    current: H | None = holder
+    if holder.notice is None:
+        return {}
+    sender, now, raised_at = rt.system.random_hex(12), rt.now(), holder.notice.raised_at
+    current: Holder | None = holder
 
     def change(mutate: Callable[[Notice], object]) -> Notice | None:
-        def change_the_same_notice(latest: H) -> None:
-            if latest.notice and latest.notice.raised_at == raised_at:
-                mutate(latest.notice)
-
         nonlocal current
-        current = current and rt.store.change(current, change_the_same_notice)
+        current = current and change_notice(rt, current, raised_at, mutate)
         return current.notice if current else None
 
     def send(medium: Medium, earlier: Send) -> Result:

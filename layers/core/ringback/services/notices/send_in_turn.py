@@ -4,13 +4,15 @@ from contextlib import suppress
 
 from ringback.domain.basics.records import Key
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.campaigns.notice import Medium, Send, SendStatus
+from ringback.domain.campaigns.notice import Medium, Notice, Send, SendStatus
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import SendOutbox
 from ringback.domain.notices.outbox import WAITING_PREFIX, Outbox, WaitingEscalation
 from ringback.domain.notices.wording import wording_of
 from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
+from ringback.services.contacts.past_ladders import ladder_that_raised
+from ringback.services.notices.change_notice import change_notice
 from ringback.services.notices.deliver_notice import deliver_notice, report_sends, writer_for
 
 
@@ -59,8 +61,7 @@ def _send_batch(rt: Runtime, outbox: Outbox) -> None:
     assert notice
     keys = [Key(WaitingEscalation, outbox.ref.partition, sort) for sort in batch]
     rows = rt.store.get_many(keys).all(WaitingEscalation)
-    contacts = rt.store.get_many(Contact.key_for(row.contact) for row in rows).all(Contact)
-    unsent = [(it, it.notice) for it in contacts if it.notice and it.notice.waits_for(medium)]
+    unsent = [(it, it.notice) for it in _escalated(rt, rows) if it.notice and it.notice.waits_for(medium)]
     unsent.sort(key=lambda pair: (pair[1].raised_at, pair[0].position))
     send = notice.sends[medium]
     if unsent and notice.pending and (campaign := rt.store.get(Campaign.key_of(rows[0].contact.run))):
@@ -72,16 +73,27 @@ def _send_batch(rt: Runtime, outbox: Outbox) -> None:
         if medium not in tried or (send := tried[medium]).status is SendStatus.PENDING:
             return
     if send.status is not SendStatus.PENDING:
-        rt.system.parallel(lambda pair: _mark(rt, pair[0], medium, send), unsent)
+        rt.system.parallel(lambda pair: _mark(rt, *pair, medium, send), unsent)
     rt.store.erase(keys)
     done = rt.store.update(outbox.key, lambda it: it.unseal(rt.now()) if it.batch == batch else None)
     _look_again(rt, outbox, done.quiet_until if done else 0)
 
 
-def _mark(rt: Runtime, contact: Contact, medium: Medium, send: Send) -> None:
-    if contact.notice and not contact.notice.accepted and send.status is SendStatus.SENT:
+def _escalated(rt: Runtime, rows: list[WaitingEscalation]) -> list[Contact]:
+    """Each once, as it was when it escalated: it may have been put back in the queue while its row waited."""
+    found = rt.store.get_many(Contact.key_for(row.contact) for row in rows)
+
+    def holder(row: WaitingEscalation) -> Contact | None:
+        contact = found.get(Contact.key_for(row.contact))
+        return contact and ladder_that_raised(rt, contact, row.raised_at)
+
+    return list({it.ref: it for it in rt.system.parallel(holder, rows) if it}.values())
+
+
+def _mark(rt: Runtime, contact: Contact, notice: Notice, medium: Medium, send: Send) -> None:
+    if not notice.accepted and send.status is SendStatus.SENT:
         rt.metrics.count("Escalations")
-    rt.store.change(contact, lambda it: it.notice.hear_outbox(medium, send) if it.notice else None)
+    change_notice(rt, contact, notice.raised_at, lambda it: it.hear_outbox(medium, send))
 
 
 def _waiting(rt: Runtime, outbox: Outbox, limit: int) -> list[WaitingEscalation]:

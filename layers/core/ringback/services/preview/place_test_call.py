@@ -12,6 +12,7 @@ from ringback.domain.basics.refs import ContactRef, digest
 from ringback.domain.basics.times import DAY, MINUTE
 from ringback.domain.campaigns.campaign import TEST_CALL_ID_PREFIX, Campaign
 from ringback.domain.campaigns.campaign_settings import CampaignConfig, CampaignSettings
+from ringback.domain.campaigns.contact_columns import ContactColumns
 from ringback.domain.campaigns.retry_policy import Retry
 from ringback.domain.checks.wallet import Wallet
 from ringback.domain.contacts.contact import Contact
@@ -46,7 +47,7 @@ def place_test_call(
     ref = _contact_ref(trial)
     contact = Contact(run=ref.run, contact_id=ref.contact_id, phone_number=number, cohort_id="", row=1)
     if model:
-        contact.variables = model.all_variables
+        contact.variables = model.sayable
         if model.phone_number != number:
             contact.variables.pop("phone_extension", None)  # It would be dialled on the wrong line.
     contents = original.run.contents
@@ -101,6 +102,7 @@ def _settings(original: CampaignSettings, now: float) -> CampaignSettings:
         machine_detection=original.config.machine_detection,
         time_window=TimeWindow(start="00:00", end="24:00"),
         retry=Retry(enabled=False),
+        contacts=ContactColumns(date_order=original.config.contacts.date_order),
     )
     return original.model_copy(update={"start_at": None, "end_at": now + _PATIENCE_SECONDS, "config": config})
 

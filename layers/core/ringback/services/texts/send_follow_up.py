@@ -99,7 +99,8 @@ class _Sending:
         connection = setup.connections.get(missed.connection_id) if missed else None
         if not (missed and rule and connection and missed.caller in connection.phone_numbers):
             return GiveUp("setup_changed")
-        words = fill(rule.text, contact.all_variables, setup.agent.settings.language if setup.agent else None)
+        language = setup.agent.settings.language if setup.agent else None
+        words = fill(rule.text, contact.sayable, language, self.campaign.settings.config.contacts.date_order)
         if not words.strip():
             return GiveUp("blank")
         ref = contact.attempt_ref(missed)
