@@ -20,6 +20,7 @@ def test_each_command_prints_what_the_tutorial_shows(stack, tmp_path):
         "HOME": str(tmp_path),
         "LANG": "C.UTF-8",
     }
+    environment["COLUMNS"] = "200"  # Other tests' campaigns on the stack may widen a table.
     folder, printed, checked = tmp_path, "", []
 
     for file, language, block in _BLOCK.findall(TUTORIAL.read_text(encoding="utf-8")):

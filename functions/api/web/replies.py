@@ -8,7 +8,18 @@ from pydantic import BaseModel, ConfigDict
 
 from ringback.domain.contact_files.limits import MEGABYTE
 
-__all__ = ["CSV", "JSON", "MAX_REPLY_BYTES", "Reply", "Response", "as_csv", "as_file", "as_json", "redirect", "respond"]
+__all__ = [
+    "CSV",
+    "JSON",
+    "MAX_REPLY_BYTES",
+    "Reply",
+    "Response",
+    "as_csv",
+    "as_file",
+    "as_json",
+    "redirect",
+    "respond",
+]
 
 JSON = "application/json"
 CSV = "text/csv"

@@ -67,7 +67,7 @@ class PreviewReply(Reply):
     is_exact: bool = Field(description="False while a list is still being counted. Ask again to go on.")
 
 
-@router.post("/{campaign_id}/preview", reads_only=True)
+@router.post("/{campaign_id}/preview", reads_only=True, name="preview_campaign")
 def preview(request: Request, campaign_id: str, body: PreviewOptions) -> PreviewReply:
     """Show what contacts would hear, and warn of what is amiss
 

@@ -1,4 +1,4 @@
-"""The user's own PBX or voice-agent platform, reached by signed JSON. `docs/carriers.md` has the protocol."""
+"""The user's own PBX or voice platform, reached by signed JSON. `docs/http-carrier.md` has the protocol."""
 
 import json
 from collections.abc import Callable
