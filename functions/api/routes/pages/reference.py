@@ -8,7 +8,6 @@ from typing import Any
 
 from ringback.domain.basics.errors import NotFound
 
-from ...web.openapi import describe
 from ...web.replies import JSON, Response, respond
 from ...web.request import Request
 from ...web.routing import Access, Router
@@ -33,6 +32,8 @@ def reference_to(routers: Sequence[Router]) -> Router:
 
     @cache
     def document() -> str:
+        from ...web.openapi import describe  # Its models would slow every cold start.
+
         return json.dumps(describe([route for it in (*routers, router) for route in it.routes]))
 
     @router.get("/openapi.json", access=Access.PUBLIC, replies={200: JSON}, name="read_openapi")
