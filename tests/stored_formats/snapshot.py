@@ -18,6 +18,7 @@ from tests.simulation.deployment import as_json
 from tests.simulation.desk import CALLER, ESCALATION, Desk, as_csv, numbers
 from tests.simulation.weather import Faults
 from tests.simulation.world import World
+from tests.stored_formats.people_at_work import people_at_work
 
 FOLDER = Path(__file__).parent
 EVENTS = FOLDER.parents[1] / "events"
@@ -55,6 +56,7 @@ class Recorder:
 
 def a_busy_stack(world):
     desk = Desk(world)
+    people_at_work(desk)
     world.carrier.script(dict(zip(numbers(7), _SCRIPTS, strict=True)))
     desk.post("workspaces", org_id="clinic", workspace_id="north")
     desk.call("POST", "keys", json={"role": "viewer"}, headers={"idempotency-key": "once"})

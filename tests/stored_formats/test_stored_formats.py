@@ -10,6 +10,7 @@ from ringback.domain.messages import Message
 from ringback.services.basics.store import FORMAT, decode
 from tests.simulation.deployment import deployment
 from tests.simulation.desk import numbers
+from tests.stored_formats.people_at_work import NOT_YET_RUNG
 from tests.stored_formats.snapshot import EVENTS, FOLDER, restore
 
 SNAPSHOTS = {path.stem: json.loads(path.read_text()) for path in sorted(FOLDER.glob("format-*.json"))}
@@ -54,8 +55,11 @@ def test_every_message_opens_whole(snapshot):
         assert holds(json.loads(Message.decode(body).encode()), json.loads(body) | {"format": FORMAT})
 
 
-@each_snapshot
-def test_unfinished_work_goes_on(snapshot):
+@pytest.mark.parametrize(
+    ("name", "more_dials", "digests"), [("format-1", [], 0), ("format-2", [NOT_YET_RUNG], 1)]
+)
+def test_unfinished_work_goes_on(name, more_dials, digests):
+    snapshot = SNAPSHOTS[name]
     world = restore(snapshot)
     for body in snapshot["messages"]:
         world.queues.put(Message.decode(body).queue, body)
@@ -66,8 +70,8 @@ def test_unfinished_work_goes_on(snapshot):
     counts = [campaign["stats"][name] for name in ("completed", "failed", "suppressed", "escalated_count")]
     assert (campaign["status"], counts) == ("completed", [7, 1, 1, 1])
     waiting = [numbers(7)[index] for index in (0, 2, 5, 6)] + numbers(1, 80) + numbers(2, 90)
-    assert sorted(call.to for call in world.carrier.ledger) == waiting
-    assert len(world.mail.sent) == 2  # The escalation and the pause notice that SES had throttled.
+    assert sorted(call.to for call in world.carrier.ledger) == waiting + more_dials
+    assert len(world.mail.sent) == 2 + digests  # The escalation and the pause notice that SES had throttled.
 
 
 def test_a_record_from_a_later_release_is_refused_rather_than_misread():
