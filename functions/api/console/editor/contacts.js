@@ -1,120 +1,138 @@
-// The first step: who is rung, by which agent, and from where.
+// The first step: what the campaign is for, who is rung, and from where.
 
 import { ApiError, api } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
-import { attempt, choiceGroup, field, form, submitButton, valuesOf } from "../ui/form.js";
-import { browserZone, count, words } from "../ui/format.js";
-import { card, linkButton, notice } from "../ui/parts.js";
+import { attempt, checkbox, choiceGroup, field, form, submitButton, valuesOf } from "../ui/form.js";
+import { browserZone } from "../ui/format.js";
+import { card } from "../ui/parts.js";
 import { dropZone, regionField } from "../ui/pickers.js";
+import { columnFields, columnSettings, glanceAt, readsAlike } from "./columns.js";
+import { columns, folded } from "./controls.js";
 import { importList, listReview } from "./list.js";
+import { keepRecipe, RECIPE_CHOICES, recipeConfig, recipeOf } from "./recipes.js";
+import { shareFields, sharesOf } from "./shares.js";
 
-const NEW_CONFIG = { campaign_mode: "multi_day", time_window: { timezone: browserZone } };
+const READING = { sheet: "Sheet", encoding: "Encoding", separator: "Separator" };
 
-function basics(campaign, agents, connections) {
-  const lacking = (what, path) =>
-    notice("warn", `There is no ${what} yet`, null, linkButton("Add one", path));
-  const chosen = (campaign?.connections ?? connections.slice(0, 1)).map((it) => it.connection_id);
-  const described = (it) => [
-    it.connection_id,
-    it.connection_id,
-    `${words(it.carrier)} · ${count(it.phone_numbers.length, "number")}`,
-  ];
-  return card(
-    "Campaign",
-    {},
-    h(
-      "div.columns",
-      field("name", "Name", { required: true, value: campaign?.name, placeholder: "April reminders" }),
-      agents.length
-        ? field("agent_id", "Agent", {
-            choices: agents.map((it) => [it.agent_id, it.agent_id]),
-            value: campaign?.agent_id,
-          })
-        : lacking("agent", "agents"),
-    ),
-    connections.length
-      ? choiceGroup("connections", "Call through", connections.map(described), chosen, "options")
-      : lacking("connection", "connections"),
-  );
-}
-
-const readingOptions = () =>
-  h(
-    "details",
-    h("summary", "How the file is read"),
-    h(
-      "div.columns",
-      Object.entries({
-        phone_column: "Phone column",
-        sheet: "Sheet",
-        encoding: "Encoding",
-        separator: "Separator",
-      }).map(([name, label]) => field(name, label, { placeholder: "Found by itself" })),
-    ),
-  );
+/** What a new campaign has, under whatever its recipe and the form say. */
+const withDefaults = ({ time_window, escalation, ...config }) => ({
+  campaign_mode: "multi_day",
+  time_window: { timezone: browserZone, ...time_window },
+  escalation: { on_expiry: true, ...escalation },
+  ...config,
+});
 
 export default async function contactsStep(draft) {
-  const [agents, connections] = await Promise.all([api.all("agents"), api.all("connections")]);
+  const connections = await api.all("connections");
   const { campaign } = draft;
   const isLocked = campaign?.list_locked;
   const review = h("div.stack", { "aria-live": "polite" });
+  const menus = h("div.stack", { hidden: !campaign }, columnFields(campaign?.config.contacts ?? {}));
   let lastFile = null;
 
-  function save({ name, agent_id, connections: ids = [], config }) {
+  async function saveSettings(values) {
+    const { name, recipe } = values;
     const before = draft.campaign;
-    // A share keeps its weight and numbers, and an agent its pinned version.
-    const shareOf = (id) =>
-      before?.connections.find((it) => it.connection_id === id) ?? { connection_id: id };
-    const agent_version = before?.agent_id === agent_id ? before?.agent_version : null;
-    const settings = { name, agent_id, agent_version, connections: ids.map(shareOf) };
-    return draft.save({ ...settings, config: before ? config : { ...NEW_CONFIG, ...config } });
+    const isNewRecipe = recipe && recipe !== recipeOf(before);
+    const config = { ...(isNewRecipe && recipeConfig(recipe)), ...values.config, contacts: columnSettings(values) };
+    const shares = await sharesOf(values, connections);
+    await draft.save({ name, connections: shares, config: before ? config : withDefaults(config) });
+    if (recipe) keepRecipe(draft.campaign, recipe);
   }
 
-  const showReview = async () => fill(review, draft.campaign && (await listReview(draft, agents)));
+  function save(values) {
+    const { stats, importing, config } = draft.campaign ?? {};
+    const hasList = stats?.total_calls || importing;
+    if (!hasList && !values.config.keep_open && !draft.campaign) throw noList();
+    if (hasList && !isLocked && !readsAlike(config.contacts, columnSettings(values)))
+      throw ApiError.inField("file", "Choose the file again, so that it is read with these columns.");
+    return saveSettings(values);
+  }
+  const noList = () => ApiError.inField("file", "Add a list of people to ring.");
 
+  const showReview = async () => fill(review, draft.campaign && (await listReview(draft)));
+
+  async function offerColumns(file) {
+    const values = valuesOf(node);
+    const saved = columnSettings(values);
+    const glance = await glanceAt(file, { ...values.reading, phone_column: saved.phone_column });
+    const phone_column = glance ? glance.phone_column : saved.phone_column;
+    const focused = menus.contains(document.activeElement) && document.activeElement.name;
+    fill(menus, columnFields({ ...saved, phone_column }, glance?.columns));
+    menus.hidden = false;
+    if (focused) node.elements[focused].focus();
+    if (glance && !phone_column)
+      throw ApiError.inField("config.contacts.phone_column", "Choose the column with the numbers to ring.");
+  }
+
+  async function read(file) {
+    await offerColumns(file);
+    const values = valuesOf(node);
+    const before = draft.campaign?.config.contacts;
+    await saveSettings(values);
+    try {
+      await importList(draft, file, values.reading, review);
+      if (isLocked) lastFile = null;
+      draft.markSaved();
+    } catch (error) {
+      // The list is as it was, so the settings must go on saying how that list was read.
+      if (before) await draft.save({ config: { contacts: before } });
+      throw error;
+    } finally {
+      await draft.reload().finally(showReview);
+    }
+  }
+
+  // One reading at a time, so that a menu changed during one is not passed over.
+  let reading = Promise.resolve();
   function upload(file) {
     lastFile = file;
-    node.querySelector("[name=name]").value ||= file.name.replace(/\.\w+$/, "");
-    return attempt(node, async () => {
-      const { phone_column, sheet, encoding, separator, ...values } = valuesOf(node);
-      await save(values);
-      try {
-        await importList(draft, file, { phone_column, sheet, encoding, separator }, review);
-        if (isLocked) lastFile = null;
-      } finally {
-        await draft.reload().finally(showReview);
-      }
-    });
+    node.elements.name.value ||= file.name.replace(/\.\w+$/, "");
+    reading = reading.then(() => attempt(node, () => read(file)));
   }
 
   async function onward(values) {
     await save(values);
-    const { stats, importing } = draft.campaign;
-    if (!stats.total_calls && !importing) throw ApiError.inField("file", "Add a list of people to ring.");
-    draft.open("rules");
+    const { stats, importing, config } = draft.campaign;
+    if (!stats.total_calls && !importing && !config.keep_open) throw noList();
+    draft.open("message");
   }
 
   // The file is read again when how to read it changes, unless it has gone into a list that cannot be replaced.
   const onchange = () => lastFile && upload(lastFile);
-  const lead = isLocked
-    ? "The campaign has been started, so a file adds to its list."
-    : "A new file replaces the list.";
+  const lead = isLocked ? "The campaign has been started, so a file adds to its list." : "A new file replaces the list.";
   const node = form(
     onward,
-    basics(campaign, agents, connections),
     card(
-      "Contacts",
+      "Campaign",
+      {},
+      !campaign?.agent_id && choiceGroup("recipe", "What is it for?", RECIPE_CHOICES, recipeOf(campaign), "options"),
+      columns(field("name", "Name", { required: true, value: campaign?.name, placeholder: "April reminders" })),
+      shareFields(campaign, connections),
+    ),
+    card(
+      "People",
       { lead },
-      dropZone(
-        "Drop a file here, or choose one",
-        "CSV or Excel with a column of phone numbers, up to 50 MB",
-        upload,
-      ),
+      dropZone("Drop a file here, or choose one", "CSV or Excel with a column of phone numbers, up to 50 MB", upload),
       h(
         "div.stack",
         { onchange },
-        h("div.columns", regionField("config.default_region", campaign?.config.default_region)),
-        readingOptions(),
+        menus,
+        columns(regionField("config.default_region", campaign?.config.default_region)),
+        folded(
+          "How the file is read",
+          columns(
+            Object.entries(READING).map(([name, label]) =>
+              field(`reading.${name}`, label, { placeholder: "Found by itself" }),
+            ),
+          ),
+        ),
+      ),
+      checkbox(
+        "config.keep_open",
+        "Keep it open for people added later",
+        campaign?.config.keep_open,
+        "It can start with no one, and runs until you stop it.",
       ),
       review,
     ),

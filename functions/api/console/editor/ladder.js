@@ -11,7 +11,7 @@ const UNITS = { minutes: 1, hours: 60, days: 1440 };
 
 const minutesOf = (row) => Math.round(row.querySelector("input").value * row.querySelector("select").value);
 
-/** Gives `{node, delays(), set(delays)}`, in minutes. */
+/** Gives `{node, delays()}`, in minutes. */
 export function retryLadder(initial) {
   const [rows, total] = [h("ol.ladder"), h("p.muted.small", { role: "status" })];
   const delays = () => [...rows.children].map(minutesOf);
@@ -53,8 +53,8 @@ export function retryLadder(initial) {
   function describe() {
     const all = delays();
     total.textContent = all.length
-      ? `Up to ${count(all.length + 1, "dial")} each, over at least ${duration(sum(all) * 60)}.`
-      : "Everyone is dialled once.";
+      ? `Up to ${count(all.length + 1, "call")} each, over at least ${duration(sum(all) * 60)}.`
+      : "Everyone is rung once.";
   }
 
   function set(all) {
@@ -63,17 +63,21 @@ export function retryLadder(initial) {
     describe();
   }
 
+  const changed = () => rows.dispatchEvent(new Event("input", { bubbles: true }));
+
   function addRow() {
     set([...delays(), delays().at(-1) ?? FIRST_DELAY_MINUTES]);
     rows.lastChild.querySelector("input").focus();
+    changed();
   }
 
   function removeRow(index) {
     set(delays().toSpliced(index, 1));
     (rows.children[index]?.querySelector("button") ?? add).focus();
+    changed();
   }
 
   set(initial);
-  const node = h("div.field", { "data-field": FIELD, oninput: describe }, rows, h("div.row", add, total));
-  return { node, delays, set };
+  const node = h("div.field", { "data-field": FIELD, "data-edits": FIELD, oninput: describe }, rows, h("div.row", add, total));
+  return { node, delays };
 }

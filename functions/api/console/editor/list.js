@@ -3,11 +3,13 @@
 import { ApiError, api, send, sleep } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
 import { LARGEST_DIRECT_UPLOAD, download, firstRows, postToBucket } from "../ui/files.js";
-import { count, number, withLabels } from "../ui/format.js";
+import { count, number, people, phone, withLabels } from "../ui/format.js";
 import { button, notice } from "../ui/parts.js";
 import { table } from "../ui/table.js";
+import { spelledOut } from "../ui/words.js";
 
 const LARGEST_FILE = 50 * 1024 * 1024;
+const NAME_HEADING = /name$|^(patient|customer|client|contact|person|member)$/i;
 const ROWS_SHOWN = 5;
 const VARIABLES_SHOWN = 3;
 const MOST_REFUSALS_FETCHED = 20_000;
@@ -52,9 +54,9 @@ export async function importList(draft, file, options, place) {
 function sample(contacts) {
   const variables = Object.keys(contacts[0].variables).slice(0, VARIABLES_SHOWN);
   const columns = [
-    ["Phone", (it) => it.phone_number],
+    ["Phone", (it) => phone(it.phone_number)],
     ["Name", (it) => it.name ?? "–"],
-    ...variables.map((name) => [`{${name}}`, (it) => it.variables[name]]),
+    ...variables.map((name) => [spelledOut(name), (it) => it.variables[name]]),
   ];
   return h("section.stack.tight", h("h3", "Some of what was read"), table(columns, contacts));
 }
@@ -62,12 +64,14 @@ function sample(contacts) {
 async function refusals(path, { cohort_id, skipped }) {
   const file = `${path}/cohorts/${cohort_id}/rejected.csv`;
   const text = skipped <= MOST_REFUSALS_FETCHED ? await (await send("GET", file)).text() : "";
-  const [, ...rows] = firstRows(text, ROWS_SHOWN + 1);
+  const [headings = [], ...rows] = firstRows(text, ROWS_SHOWN + 1);
   // The apostrophe is there to keep a spreadsheet from reading a formula.
   const reason = (row) => row.at(-1).replace(/^'/, "");
+  const named = headings.flatMap((it, index) => (NAME_HEADING.test(it) ? [index] : []));
   const columns = [
     ["Row", (row) => row[0]],
-    ["Why it was refused", reason],
+    ...(named.length ? [["Name", (row) => named.map((it) => row[it]).join(" ")]] : []),
+    ["Why it was refused", (row) => withLabels(reason(row))],
   ];
   return h(
     "section.stack.tight",
@@ -83,14 +87,7 @@ async function refusals(path, { cohort_id, skipped }) {
   );
 }
 
-function lackingColumns(agent, contact) {
-  const has = (name) => name in contact.variables || Boolean(contact[name]);
-  const lacking = agent?.required_variables.filter((name) => !has(name)) ?? [];
-  const text = `It says ${lacking.map((it) => `{${it}}`).join(", ")}. Add that to the file, or change the agent.`;
-  return lacking.length > 0 && notice("warn", `“${agent.agent_id}” needs a column that the list lacks`, text);
-}
-
-export async function listReview({ path, campaign }, agents) {
+export async function listReview({ path, campaign }) {
   if (!campaign.stats.total_calls) return null;
   const [contacts, cohorts] = await Promise.all([
     api.get(`${path}/calls`, { limit: ROWS_SHOWN }),
@@ -102,15 +99,9 @@ export async function listReview({ path, campaign }, agents) {
     cohort &&
     `The last file had ${count(cohort.total_rows, "row")}, and ${number(cohort.uploaded)} could be used.`;
   return [
-    notice("good", `${count(campaign.stats.total_calls, "contact")} on the list`, rows),
+    notice("good", `${people(campaign.stats.total_calls)} on the list`, rows),
     cohort?.truncated && notice("warn", `Rows after the first ${number(cohort.max_rows)} were left out`),
-    first && [
-      lackingColumns(
-        agents.find((it) => it.agent_id === campaign.agent_id),
-        first,
-      ),
-      sample(contacts.items),
-    ],
+    first && sample(contacts.items),
     cohort?.skipped > 0 && (await refusals(path, cohort)),
   ];
 }

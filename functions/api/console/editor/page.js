@@ -1,4 +1,4 @@
-// Creates or edits a campaign in three steps. The draft is saved on leaving each, so it can be reopened.
+// Creates or edits a campaign in four steps. The draft is saved on leaving each, so it can be reopened.
 // A step gives `{node, save}`; `node` is a form if it has anything to save.
 
 import { ApiError, api, session } from "../app/api.js";
@@ -7,12 +7,14 @@ import { go, relabel } from "../app/router.js";
 import { attempt, valuesOf } from "../ui/form.js";
 import { button, pageHeader, stateBadge } from "../ui/parts.js";
 import { CAMPAIGN_STATUS } from "../ui/words.js";
+import { guardPage } from "./unsaved.js";
 
-const STEPS = { contacts: "Contacts", rules: "Rules", forecast: "Forecast" };
+const STEPS = { contacts: "People", message: "Message", rules: "Rules", forecast: "Review" };
 const EDITABLE = ["draft", "scheduled", "paused"];
 
 class Draft {
   #once = crypto.randomUUID();
+  markSaved = () => {};
 
   constructor(campaign, signal) {
     Object.assign(this, { campaign, signal });
@@ -36,6 +38,7 @@ class Draft {
 
   /** To a step, or with none to the campaign's own page. */
   open(step) {
+    this.markSaved();
     if (!this.signal.aborted) go(step ? `${this.path}/edit/${step}` : this.path);
   }
 }
@@ -49,6 +52,7 @@ export default async function editorPage({ id, step = "contacts", signal }) {
   }
   const draft = new Draft(campaign, signal);
   const { node, save } = await (await import(`./${step}.js`)).default(draft);
+  if (save) draft.markSaved = guardPage(node, signal);
 
   async function saveAndOpen(next) {
     if (!save || (await attempt(node, () => save(valuesOf(node))))) draft.open(next);
@@ -60,7 +64,7 @@ export default async function editorPage({ id, step = "contacts", signal }) {
         "button",
         { type: "button", "aria-current": name === step && "step", onclick: () => saveAndOpen(name) },
         h("span.marker", index + 1),
-        label,
+        h("span.step-name", label),
       ),
     );
   return [

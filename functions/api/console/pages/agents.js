@@ -1,6 +1,7 @@
 import { h } from "../app/dom.js";
+import { AGENT_KINDS, kindOf, nameOf } from "../editor/agent-fields.js";
 import { twoLines } from "../ui/parts.js";
-import { AGENT_KINDS, editAgent, kindOf } from "./agent-form.js";
+import { editAgent } from "./agent-form.js";
 import { collectionPage } from "./collection.js";
 
 export default function agentsPage() {
@@ -9,9 +10,10 @@ export default function agentsPage() {
     title: "Agents",
     lead: "What happens once someone picks up.",
     idOf: (it) => it.agent_id,
+    nameOf,
     columns: [
-      ["Agent", (it) => twoLines(h("strong", it.agent_id), `Version ${it.version}`)],
-      ["On pick-up", (it) => twoLines(AGENT_KINDS[kindOf(it)], h("span.clamped", it[kindOf(it)]))],
+      ["Agent", (it) => twoLines(h("strong", nameOf(it)), `Version ${it.version}`)],
+      ["On pick-up", (it) => twoLines(AGENT_KINDS[kindOf(it)], h("span.clamped", it[kindOf(it)] ?? it.play))],
       ["Columns needed", (it) => it.required_variables.join(", ") || "None"],
     ],
     addLabel: "Create an agent",

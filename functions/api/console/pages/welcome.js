@@ -1,11 +1,10 @@
-// A first visit: connection, agent, campaign.
+// A first visit: a connection, then a campaign.
 
 import { api, session } from "../app/api.js";
 import { control } from "../app/clock.js";
 import { h, redraw } from "../app/dom.js";
 import { icon } from "../ui/icons.js";
 import { button, linkButton, pageHeader } from "../ui/parts.js";
-import { editAgent } from "./agent-form.js";
 import { editConnection } from "./connection-form.js";
 
 function step({ title, text, done, actions }, index, current) {
@@ -32,14 +31,14 @@ export async function welcome() {
   }
 
   async function draw() {
-    const [[connection], [agent]] = await Promise.all([api.all("connections"), api.all("agents")]);
+    const [connection] = await api.all("connections");
     const { rehearsal } = session.me;
     const steps = [
       {
         title: "Connect a carrier",
         text: rehearsal
           ? "A rehearsal dials a simulated carrier, so you need no account."
-          : "Your own Twilio, Telnyx or Plivo account, or a URL of yours, and the numbers to call from.",
+          : "Your account at Twilio, Telnyx, Plivo, Retell, Vapi or ElevenLabs, and the numbers to call from.",
         done: connection && `“${connection.connection_id}” is connected.`,
         actions: [
           button("Add a connection", () => editConnection(null, advance), {
@@ -49,14 +48,8 @@ export async function welcome() {
         ],
       },
       {
-        title: "Create an agent",
-        text: "What happens when someone picks up: a spoken message, or your own voice bot.",
-        done: agent && `“${agent.agent_id}” is ready to talk.`,
-        actions: button("Create an agent", () => editAgent(null, advance), { kind: "primary" }),
-      },
-      {
         title: "Run your first campaign",
-        text: "Drop in a list, set hours and retries, and see a forecast before anyone is rung.",
+        text: "Pick a recipe, drop in your list, and hear the message yourself before anyone is rung.",
         actions: linkButton("New campaign", "campaigns/new", { kind: "primary" }),
       },
     ];
@@ -68,5 +61,5 @@ export async function welcome() {
   }
 
   await draw();
-  return [pageHeader("Welcome to Ringback", { lead: "Three steps to your first call." }), list];
+  return [pageHeader("Welcome to Ringback", { lead: "Two steps to your first call." }), list];
 }
