@@ -45,20 +45,19 @@ def test_from_an_empty_workspace_to_a_downloaded_report(stack, page):
     expect(page.get_by_role("region", name="Rehearsal")).to_be_visible()
 
     press(page, "Use the simulator")
-    press(page, "Create an agent")
-    page.get_by_label("Name").fill("bill")
-    page.get_by_label("Message", exact=True).fill("Hello {name}, {amount} is due.")
-    press(page, "Save")
     follow(page, "New campaign")
 
     choose_file(page, LIST, "April bills.csv")
-    expect(page.get_by_text("3 contacts on the list")).to_be_visible()
+    expect(page.get_by_text("3 people on the list")).to_be_visible()
     expect(page.get_by_role("cell", name=MARKUP)).to_be_visible()
     expect(page.get_by_role("row").filter(has_text="9.19877E+11")).to_be_visible()
     press(page, "Continue")
 
-    page.get_by_role("button", name="Urgent notice").click()
-    for _ in range(4):
+    page.get_by_label("Message", exact=True).fill("Hello {name}, {amount} is due.")
+    expect(page.get_by_text(f"Hello {MARKUP}, $120 is due.")).to_be_visible()
+    press(page, "Continue")
+
+    for _ in range(2):
         press(page, "Remove retry 1")
     press(page, "Add a retry")
     page.get_by_label("Retry 1: wait").fill("2")
@@ -67,14 +66,15 @@ def test_from_an_empty_workspace_to_a_downloaded_report(stack, page):
     page.get_by_label("Until").fill("00:00")
     page.get_by_label("Dials per second").fill("10")
     page.get_by_label("Email", exact=True).fill("desk@example.com")
-    press(page, "See the forecast")
+    press(page, "Continue")
 
     page.get_by_label("Answered (%)").fill("100")
     page.get_by_label("Voicemail (%)").fill("0")
     page.get_by_label("Busy (%)").fill("0")
     press(page, "Update forecast")
-    expect(page.get_by_role("img", name="About 3 dials reach 3")).to_be_visible()
+    expect(page.get_by_role("img", name="About 3 calls reach 3")).to_be_visible()
     press(page, "Start campaign")
+    press(page.get_by_role("dialog"), "Start campaign")
 
     expect(page.get_by_text("next call in 2 h").or_(page.get_by_text("next call in 1 h 59"))).to_be_visible()
     press(page, "Skip to the next call")
@@ -112,7 +112,7 @@ def test_an_error_shows_beside_its_field(workspace, page, browser_errors):
     rate.fill("900")
     second_retry.fill("-5")
 
-    press(page, "See the forecast")
+    press(page, "Continue")
 
     expect(rate).to_have_accessible_description(re.compile("less than or equal to 500"))
     expect(rate).to_be_focused()
@@ -131,7 +131,7 @@ def test_a_large_file_goes_by_the_bucket_which_never_sees_the_key(stack, workspa
 
     choose_file(page, "\n".join(["Name,Phone,Notes,History", *rows]))
 
-    expect(page.get_by_text("1 contact on the list")).to_be_visible()
+    expect(page.get_by_text("1 person on the list")).to_be_visible()
     assert {"POST", "GET"} == {it.method for it in to_bucket}
     assert [it.url for it in to_bucket if workspace.key in f"{it.url} {it.all_headers()}"] == []
     # As a large report does, it is first said to be still in the making.
@@ -166,7 +166,7 @@ def test_a_campaign_is_steered_through_its_life(stack, workspace, page):
     press(page.get_by_role("dialog"), "Copy")
 
     expect(page.get_by_role("heading", level=1)).to_have_text("April reminders (copy)")
-    expect(page.get_by_text("1 contact on the list")).to_be_visible()
+    expect(page.get_by_text("1 person on the list")).to_be_visible()
 
 
 def test_polling_leaves_the_focus_and_what_is_being_typed(workspace, page):

@@ -21,7 +21,7 @@ RUN_AXE = """async ([scope, options]) => {
 MARK_BUTTONS = """pressed => [...document.querySelectorAll("main button[type=button]")]
     .map(it => it.dataset.label = it.textContent.trim() || it.ariaLabel)
     .filter(label => !pressed.includes(label) && !/Download|Workbook/.test(label))"""
-ONLY_READS = re.compile("/(forecast|preview)$")
+ONLY_READS = re.compile("/(forecast|preview|words)$")
 
 
 @pytest.fixture(scope="module")

@@ -16,6 +16,7 @@ _MODULES = (
     "results.reports",
     "campaigns.forecasts",
     "campaigns.previews",
+    "campaigns.drafting",
     "contacts.trial_calls",
     "workspace.connections",
     "workspace.agents",

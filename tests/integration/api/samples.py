@@ -70,6 +70,8 @@ def request_for(route, values):
         "POST /api/v1/people/erase": {"phone_number": values["number"]},
         "POST /api/v1/people/cancel": {"phone_number": values["number"]},
         "POST /api/v1/call-results": {"attempt_id": values["attempt_id"], "opt_out": True},
+        "POST /api/v1/drafting/words": {"text": "Hello {name}.", "variables": {"name": "Ada"}},
+        "POST /api/v1/drafting/numbers": {"numbers": [values["number"]]},
         "POST /api/v1/wallet/top-up": {"amount": 1},
         f"POST {EVENTS}": EVENT,
     }

@@ -10,7 +10,7 @@ export const ROUTES = {
   "escalations/{state:resolved}": "desk/escalations",
   people: "desk/people",
   "campaigns/new": "editor/page",
-  "campaigns/{id}/edit/{step:contacts|rules|forecast}": "editor/page",
+  "campaigns/{id}/edit/{step:contacts|message|rules|forecast}": "editor/page",
   "campaigns/{id}/contacts/{contact}": "person/page",
   "campaigns/{id}/{tab:results|contacts|escalations|files|runs|log}": "campaign/page",
   "campaigns/{id}": "campaign/page",
@@ -95,6 +95,10 @@ export function startRouter(main, onSection) {
     if (!isFirst) ((isTab && main.querySelector(".tabs [aria-current]")) || heading).focus();
   }
 
-  addEventListener("hashchange", show);
+  addEventListener("hashchange", ({ oldURL }) => {
+    // A page with unsaved changes may ask to stay.
+    if (dispatchEvent(new Event("leaving", { cancelable: true }))) show();
+    else history.pushState(null, "", oldURL);
+  });
   show();
 }

@@ -3,7 +3,16 @@
 import { ApiError } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
 import { checkbox, field } from "../ui/form.js";
-import { columns, folded, numberField, part, readNumbers, rowList, unlessBlank, urlField } from "./controls.js";
+import {
+  columns,
+  folded,
+  numberField,
+  part,
+  readNumbers,
+  rowList,
+  unlessBlank,
+  urlField,
+} from "./controls.js";
 import { actionParts, actionOf, keyRows } from "./keys.js";
 
 export const AGENT_KINDS = {
@@ -48,7 +57,11 @@ const spokenFields = (agent, keys, transfer, underMessage) => [
   folded(
     "Voice, language and repeats",
     columns(
-      field("language", "Language", { value: agent.language, placeholder: "en-US", hint: "Such as en-GB or es-MX." }),
+      field("language", "Language", {
+        value: agent.language,
+        placeholder: "en-US",
+        hint: "Such as en-GB or es-MX.",
+      }),
       field("voice", "Voice", { value: agent.voice, hint: "As your carrier names it." }),
       numberField("repeats", "Repeats if no key is pressed", agent.repeats ?? 1, { required: true }),
       urlField("play", "Recording to play first", agent.play),
@@ -138,7 +151,11 @@ export function agentFields(agent, underMessage) {
     folded(
       "Texts, results and callbacks",
       texts.node,
-      checkbox("reports_results", "Wait for the bot’s result before deciding on a retry", agent.reports_results),
+      checkbox(
+        "reports_results",
+        "Wait for the bot’s result before deciding on a retry",
+        agent.reports_results,
+      ),
       checkbox("allow_callbacks", "Let people ask to be called back", agent.allow_callbacks ?? true),
       urlField("webhook_url", "Address told of its scheduled calls", agent.webhook_url),
     ),

@@ -26,7 +26,10 @@ export function columnFields(saved, headings) {
   const [date, time] = [saved.time_column ?? []].flat();
   function menu(path, label, value, none, hint) {
     if (!headings) return field(path, label, { value, placeholder: none, hint });
-    const known = headings.map(({ heading, examples: [first] }) => [heading, first ? `${heading} (${first})` : heading]);
+    const known = headings.map(({ heading, examples: [first] }) => [
+      heading,
+      first ? `${heading} (${first})` : heading,
+    ]);
     const missing = value && !known.some(([it]) => it === value) ? [[value, value]] : [];
     return field(path, label, { choices: [["", none], ...known, ...missing], value, hint });
   }
@@ -34,20 +37,35 @@ export function columnFields(saved, headings) {
     "div.columns",
     { hidden: !date },
     menu("clock_column", "Time of day", time, "In the same column"),
-    field(name("date_order"), "Dates are written", { choices: Object.entries(DATE_ORDERS), value: saved.date_order }),
+    field(name("date_order"), "Dates are written", {
+      choices: Object.entries(DATE_ORDERS),
+      value: saved.date_order,
+    }),
     numberField("hours_from", "Ring from (hours before)", hoursOf(saved.call_from_minutes_before), {
       placeholder: "As soon as it starts",
     }),
     numberField("hours_until", "Stop ringing (hours before)", hoursOf(saved.call_until_minutes_before ?? 0)),
   );
-  const dateMenu = menu(name("time_column"), "Appointment or due date", date, "None", "No one is rung after theirs.");
+  const dateMenu = menu(
+    name("time_column"),
+    "Appointment or due date",
+    date,
+    "None",
+    "No one is rung after theirs.",
+  );
   dateMenu.addEventListener("input", ({ target }) => {
     timing.hidden = !target.value;
   });
   return [
     columns(
       menu(name("phone_column"), "Phone column", saved.phone_column, "Find it for me"),
-      menu(name("id_column"), "ID column", saved.id_column, "None", "With one, two people can share a phone."),
+      menu(
+        name("id_column"),
+        "ID column",
+        saved.id_column,
+        "None",
+        "With one, two people can share a phone.",
+      ),
       dateMenu,
     ),
     timing,
@@ -74,7 +92,12 @@ export function readsAlike(one, other) {
     JSON.stringify([
       it.phone_column,
       it.id_column,
-      it.time_column && [[it.time_column].flat(), it.date_order, it.call_from_minutes_before, it.call_until_minutes_before],
+      it.time_column && [
+        [it.time_column].flat(),
+        it.date_order,
+        it.call_from_minutes_before,
+        it.call_until_minutes_before,
+      ],
     ]);
   return essence(one) === essence(other);
 }

@@ -34,7 +34,11 @@ export default async function contactsStep(draft) {
     const { name, recipe } = values;
     const before = draft.campaign;
     const isNewRecipe = recipe && recipe !== recipeOf(before);
-    const config = { ...(isNewRecipe && recipeConfig(recipe)), ...values.config, contacts: columnSettings(values) };
+    const config = {
+      ...(isNewRecipe && recipeConfig(recipe)),
+      ...values.config,
+      contacts: columnSettings(values),
+    };
     const shares = await sharesOf(values, connections);
     await draft.save({ name, connections: shares, config: before ? config : withDefaults(config) });
     if (recipe) keepRecipe(draft.campaign, recipe);
@@ -100,20 +104,29 @@ export default async function contactsStep(draft) {
 
   // The file is read again when how to read it changes, unless it has gone into a list that cannot be replaced.
   const onchange = () => lastFile && upload(lastFile);
-  const lead = isLocked ? "The campaign has been started, so a file adds to its list." : "A new file replaces the list.";
+  const lead = isLocked
+    ? "The campaign has been started, so a file adds to its list."
+    : "A new file replaces the list.";
   const node = form(
     onward,
     card(
       "Campaign",
       {},
-      !campaign?.agent_id && choiceGroup("recipe", "What is it for?", RECIPE_CHOICES, recipeOf(campaign), "options"),
-      columns(field("name", "Name", { required: true, value: campaign?.name, placeholder: "April reminders" })),
+      !campaign?.agent_id &&
+        choiceGroup("recipe", "What is it for?", RECIPE_CHOICES, recipeOf(campaign), "options"),
+      columns(
+        field("name", "Name", { required: true, value: campaign?.name, placeholder: "April reminders" }),
+      ),
       shareFields(campaign, connections),
     ),
     card(
       "People",
       { lead },
-      dropZone("Drop a file here, or choose one", "CSV or Excel with a column of phone numbers, up to 50 MB", upload),
+      dropZone(
+        "Drop a file here, or choose one",
+        "CSV or Excel with a column of phone numbers, up to 50 MB",
+        upload,
+      ),
       h(
         "div.stack",
         { onchange },

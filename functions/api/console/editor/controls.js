@@ -48,7 +48,8 @@ export function part(key, label, value, { choices, ...attributes } = {}) {
 function partsOf(row) {
   const values = {};
   for (const { dataset, type, value, checked } of row.querySelectorAll("[data-part]")) {
-    if (type === "checkbox") values[dataset.part] = [...(values[dataset.part] ?? []), ...(checked ? [value] : [])];
+    if (type === "checkbox")
+      values[dataset.part] = [...(values[dataset.part] ?? []), ...(checked ? [value] : [])];
     else values[dataset.part] = type === "number" ? Number(value) : value.trim();
   }
   return values;

@@ -71,7 +71,12 @@ function byDay({ days, timezone, expected_attempts, expected_reached }) {
 function warnings(all, draft) {
   const change = (step) => button(`Change the ${step}`, () => draft.open(step), { kind: "small" });
   return all.map(({ code, message }) =>
-    notice("warn", MESSAGE_WARNINGS[code] ?? WARNINGS[code] ?? words(code), withLabels(message), change(code in MESSAGE_WARNINGS ? "message" : "rules")),
+    notice(
+      "warn",
+      MESSAGE_WARNINGS[code] ?? WARNINGS[code] ?? words(code),
+      withLabels(message),
+      change(code in MESSAGE_WARNINGS ? "message" : "rules"),
+    ),
   );
 }
 
@@ -86,10 +91,7 @@ function startForm(draft) {
     : `Real calls will go to up to ${whom}, at your carrier’s prices.`;
   const confirm = () =>
     confirmDialog({ title: "Start ringing?", text, submit: label, isDangerous: false, save: start, onDone });
-  return form(
-    confirm,
-    h("div.row.end", submitButton(label)),
-  );
+  return form(confirm, h("div.row.end", submitButton(label)));
 }
 
 export default async function forecastStep(draft) {

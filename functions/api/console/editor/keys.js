@@ -19,7 +19,11 @@ const ACTIONS = {
   opt_out: "Never call them again",
 };
 
-const normalised = (label) => label.trim().toLowerCase().replaceAll(/[\s-]+/g, "_");
+const normalised = (label) =>
+  label
+    .trim()
+    .toLowerCase()
+    .replaceAll(/[\s-]+/g, "_");
 
 export function actionParts(action) {
   const saved = Object.hasOwn(ACTIONS, action) ? [] : [[action, spelledOut(action)]];
@@ -46,7 +50,10 @@ export function keyRows(agent, onChange) {
     hint: "Tell them in the message what each key does.",
     noun: "key",
     items: before.map(([digit, action]) => ({ digit, action, reply: replyTo(action) })),
-    fresh: (all) => ({ digit: DIGITS.find((it) => all.every((row) => row.digit !== it)), action: "confirmed" }),
+    fresh: (all) => ({
+      digit: DIGITS.find((it) => all.every((row) => row.digit !== it)),
+      action: "confirmed",
+    }),
     draw: ({ digit, action, reply }) => [
       h("div.narrow", part("digit", "Key", digit, { choices: DIGITS.map((it) => [it, it]) })),
       actionParts(action),
@@ -75,4 +82,5 @@ export function keyRows(agent, onChange) {
   return { node: rows.node, settings, leadTo, ledTo };
 }
 
-export const hasCallbackKey = ({ keys }) => Object.values(keys ?? {}).some((it) => normalised(it) === "callback");
+export const hasCallbackKey = ({ keys }) =>
+  Object.values(keys ?? {}).some((it) => normalised(it) === "callback");

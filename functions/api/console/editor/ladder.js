@@ -78,6 +78,11 @@ export function retryLadder(initial) {
   }
 
   set(initial);
-  const node = h("div.field", { "data-field": FIELD, "data-edits": FIELD, oninput: describe }, rows, h("div.row", add, total));
+  const node = h(
+    "div.field",
+    { "data-field": FIELD, "data-edits": FIELD, oninput: describe },
+    rows,
+    h("div.row", add, total),
+  );
   return { node, delays };
 }

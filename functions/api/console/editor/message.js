@@ -27,7 +27,10 @@ function unusedId(name, agents) {
 }
 
 export default async function messageStep(draft) {
-  const [agents, calls] = await Promise.all([api.all("agents"), api.get(`${draft.path}/calls`, { limit: 1 })]);
+  const [agents, calls] = await Promise.all([
+    api.all("agents"),
+    api.get(`${draft.path}/calls`, { limit: 1 }),
+  ]);
   const { campaign } = draft;
   const [contact] = calls.items;
   const headings = contact ? ["name", ...Object.keys(contact.variables)] : [];
@@ -50,7 +53,11 @@ export default async function messageStep(draft) {
       heard,
       filled.error
         ? notice("warn", "The message cannot be shown", filled.error.message)
-        : h("figure.heard", h("figcaption", `${contact.name ?? phone(contact.phone_number)} will hear`), h("p", filled.text)),
+        : h(
+            "figure.heard",
+            h("figcaption", `${contact.name ?? phone(contact.phone_number)} will hear`),
+            h("p", filled.text),
+          ),
       unknown && notice("warn", `The list has no column for ${unknown}`, "Choose one of the columns above."),
     );
   }

@@ -8,7 +8,8 @@ const RECIPES = {
     hint: "They confirm, cancel or ask for a call back.",
     say: ({ when }) =>
       `Hello {name|there}. This is a reminder of your appointment${when}. Press 1 to confirm, 2 to cancel, or 3 to be called back later. To stop these calls, press 9.`,
-    voicemail: "Hello {name|there}. This is a reminder of your appointment. Please call us if you cannot come.",
+    voicemail:
+      "Hello {name|there}. This is a reminder of your appointment. Please call us if you cannot come.",
     keys: { 1: "confirmed", 2: "cancel", 3: "callback", 9: "opt_out" },
     hours: { start: "09:00", end: "18:00", days: DAYS.slice(0, 6) },
     delays: [120, 240],
@@ -52,7 +53,11 @@ export const keepRecipe = (campaign, id) => sessionStorage.setItem(storageKey(ca
 export function recipeConfig(id) {
   if (!RECIPES[id]) return { escalation: { on_dispositions: [] } };
   const { hours, delays, escalated } = RECIPES[id];
-  return { time_window: hours, retry: { intervals_minutes: delays }, escalation: { on_dispositions: escalated } };
+  return {
+    time_window: hours,
+    retry: { intervals_minutes: delays },
+    escalation: { on_dispositions: escalated },
+  };
 }
 
 /** The agent that the campaign's recipe suggests for a list with these variables, if it has a recipe. */

@@ -6,7 +6,15 @@ import { form, submitButton } from "../ui/form.js";
 import { fromLocalInput } from "../ui/format.js";
 import { hoursFields, periodRows, withSavedEnd } from "./hours.js";
 import { retryLadder } from "./ladder.js";
-import { capRows, escalationFields, legalFields, missedFields, moreFields, paceFields, retryFields } from "./sections.js";
+import {
+  capRows,
+  escalationFields,
+  legalFields,
+  missedFields,
+  moreFields,
+  paceFields,
+  retryFields,
+} from "./sections.js";
 
 // Ringback acts on these itself, so they need no person.
 const ACTIONS = ["callback", "transfer"];
@@ -26,7 +34,8 @@ function retryOf({ on, short_duration_seconds }, delays) {
 
 function settingsOf({ start_at, end_at, config, ...others }, { delays, periods, caps }, before) {
   const { time_window: window, escalation, webhook, follow_up_text: text } = config;
-  if (!window.days.length && !periods.length) throw ApiError.inField("config.time_window.days", "Choose at least one day.");
+  if (!window.days.length && !periods.length)
+    throw ApiError.inField("config.time_window.days", "Choose at least one day.");
   const retry = retryOf(config.retry, delays);
   const isSameRetry =
     JSON.stringify(retry) === JSON.stringify(retryOf(before.retry, before.retry.intervals_minutes));
@@ -38,7 +47,10 @@ function settingsOf({ start_at, end_at, config, ...others }, { delays, periods, 
       ...config,
       time_window: { ...withSavedEnd(window), periods: periods.length ? periods.map(withSavedEnd) : null },
       compliance: { ...config.compliance, frequency_caps: caps },
-      follow_up_text: text.text && { ...text, after_attempt: Number(text.after_attempt) || text.after_attempt },
+      follow_up_text: text.text && {
+        ...text,
+        after_attempt: Number(text.after_attempt) || text.after_attempt,
+      },
       // Sending it would replace a policy set through the API, which can say more than this form can.
       retry: isSameRetry ? undefined : retry,
       escalation: { ...escalation, enabled: escalation.enabled ? null : false },
@@ -49,13 +61,19 @@ function settingsOf({ start_at, end_at, config, ...others }, { delays, periods, 
 
 async function answersOf({ agent_id }) {
   const agent = agent_id && (await api.get(`agents/${agent_id}`).catch(nullIfMissing));
-  return [agent?.keys, agent?.text_replies].flatMap((it) => Object.values(it ?? {})).filter((it) => !ACTIONS.includes(it));
+  return [agent?.keys, agent?.text_replies]
+    .flatMap((it) => Object.values(it ?? {}))
+    .filter((it) => !ACTIONS.includes(it));
 }
 
 export default async function rulesStep(draft) {
   const { config } = draft.campaign;
   const answers = await answersOf(draft.campaign);
-  const [ladder, periods, caps] = [retryLadder(config.retry.intervals_minutes), periodRows(config), capRows(config)];
+  const [ladder, periods, caps] = [
+    retryLadder(config.retry.intervals_minutes),
+    periodRows(config),
+    capRows(config),
+  ];
   const rows = () => ({ delays: ladder.delays(), periods: periods.values(), caps: caps.values() });
   const save = (values) => draft.save(settingsOf(values, rows(), draft.campaign.config));
 
@@ -63,7 +81,11 @@ export default async function rulesStep(draft) {
     (values) => save(values).then(() => draft.open("forecast")),
     h(
       "div.card.flush",
-      section("Calling hours", "No one is rung outside them, retries included.", hoursFields(config, periods)),
+      section(
+        "Calling hours",
+        "No one is rung outside them, retries included.",
+        hoursFields(config, periods),
+      ),
       section("Pace", "How fast the list is worked through.", paceFields(config)),
       section(
         "Retries",

@@ -7,7 +7,8 @@ import { browserZone, toLocalInput } from "../ui/format.js";
 import { ANSWER, OUTCOME, say } from "../ui/words.js";
 import { columns, folded, numberField, part, rowList, urlField } from "./controls.js";
 
-const RETRIED = "no_answer busy voicemail no_input provider_error internal_error failed canceled short_duration";
+const RETRIED =
+  "no_answer busy voicemail no_input provider_error internal_error failed canceled short_duration";
 const VOICEMAIL_TIMES = { every: "Every time", first: "The first time only", last: "On the last try only" };
 const WEBHOOK_FORMATS = { ringback: "A program of yours", slack: "A Slack channel" };
 
@@ -55,14 +56,28 @@ export function missedFields({ machine_detection, voicemail, callback_detection:
     folded(
       "Voicemail, callbacks and a follow-up text",
       checkbox("config.machine_detection", "Detect answering machines", machine_detection),
-      checkbox("config.voicemail.counts_as_reached", "Stop once a voicemail is left", voicemail.counts_as_reached),
+      checkbox(
+        "config.voicemail.counts_as_reached",
+        "Stop once a voicemail is left",
+        voicemail.counts_as_reached,
+      ),
       columns(
         field("config.voicemail.leave", "Leave the voicemail", {
           choices: Object.entries(VOICEMAIL_TIMES),
           value: voicemail.leave,
         }),
-        numberField("config.callback_detection.max_callbacks", "Most callbacks for one person", callbacks.max_callbacks, { required: true }),
-        numberField("config.callback_detection.default_delay_minutes", "Call back after (minutes)", callbacks.default_delay_minutes, { required: true }),
+        numberField(
+          "config.callback_detection.max_callbacks",
+          "Most callbacks for one person",
+          callbacks.max_callbacks,
+          { required: true },
+        ),
+        numberField(
+          "config.callback_detection.default_delay_minutes",
+          "Call back after (minutes)",
+          callbacks.default_delay_minutes,
+          { required: true },
+        ),
       ),
       columns(
         field("config.follow_up_text.text", "Text those who were missed", {
@@ -100,7 +115,11 @@ export function escalationFields({ escalation }, answers) {
       answers.length
         ? choiceGroup(name("on_dispositions"), "Also those who answer", choices, saved)
         : field(name("on_dispositions"), "Also those who answer", { many: true, value: saved }),
-      checkbox(name("on_expiry"), "Also those still not reached when the campaign ends", escalation.on_expiry),
+      checkbox(
+        name("on_expiry"),
+        "Also those still not reached when the campaign ends",
+        escalation.on_expiry,
+      ),
       folded(
         "Slack, digests and extra columns",
         columns(
@@ -109,7 +128,9 @@ export function escalationFields({ escalation }, answers) {
             choices: Object.entries(WEBHOOK_FORMATS),
             value: escalation.webhook_format,
           }),
-          numberField(name("webhook_retries"), "Extra tries if it is down", escalation.webhook_retries, { required: true }),
+          numberField(name("webhook_retries"), "Extra tries if it is down", escalation.webhook_retries, {
+            required: true,
+          }),
           numberField(name("digest_minutes"), "Gather into one every (minutes)", escalation.digest_minutes, {
             placeholder: "One email for each person",
           }),
@@ -146,7 +167,11 @@ export function legalFields({ compliance }, caps) {
       urlField("config.compliance.scrub_url", "Outside do-not-call registry", compliance.scrub_url, {
         hint: "It is asked about each number before the call.",
       }),
-      checkbox("config.compliance.circuit_breaker", "Pause if many calls fail in a row", compliance.circuit_breaker),
+      checkbox(
+        "config.compliance.circuit_breaker",
+        "Pause if many calls fail in a row",
+        compliance.circuit_breaker,
+      ),
     ),
   ];
 }

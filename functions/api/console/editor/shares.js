@@ -9,7 +9,8 @@ import { columns, folded, numberField, readNumbers } from "./controls.js";
 export function shareFields(campaign, connections) {
   if (!connections.length)
     return notice("warn", "There is no connection yet", null, linkButton("Add one", "connections"));
-  const shares = campaign?.connections ?? connections.slice(0, 1).map(({ connection_id }) => ({ connection_id }));
+  const shares =
+    campaign?.connections ?? connections.slice(0, 1).map(({ connection_id }) => ({ connection_id }));
   const described = ({ connection_id: id, carrier, phone_numbers: numbers }) => [
     id,
     id,

@@ -11,7 +11,8 @@ import { readNumbers } from "./controls.js";
 const POLL_MILLISECONDS = 1500;
 
 function howItWent({ to, outcome, reason, disposition }) {
-  if (!outcome && !reason) return notice("info", `Ringing ${phone(to)}…`, "Pick up, and try one of the keys.");
+  if (!outcome && !reason)
+    return notice("info", `Ringing ${phone(to)}…`, "Pick up, and try one of the keys.");
   const title = `Test call: ${outcome ? say(OUTCOME, outcome) : say(REASON, reason)}`;
   const answer = disposition && `Your answer: ${say(ANSWER, disposition)}`;
   return notice(outcome === "answered" ? "good" : "warn", title, answer);
@@ -60,7 +61,8 @@ export async function trial(draft) {
     card(
       "The message",
       { lead: "As the first person on the list will hear it" },
-      heard("When they pick up", first?.say) || h("p.muted", "There are no words to show. Ring yourself to hear it."),
+      heard("When they pick up", first?.say) ||
+        h("p.muted", "There are no words to show. Ring yourself to hear it."),
       heard("On their voicemail", first?.voicemail_message),
     ),
     card("Try it", {}, trialForm(draft)),

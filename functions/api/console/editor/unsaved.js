@@ -10,7 +10,9 @@ export function guardPage(node, signal) {
   });
   addEventListener("beforeunload", (event) => isChanged && event.preventDefault(), { signal });
   // The router asks this before it draws another page.
-  addEventListener("leaving", (event) => isChanged && !confirm(QUESTION) && event.preventDefault(), { signal });
+  addEventListener("leaving", (event) => isChanged && !confirm(QUESTION) && event.preventDefault(), {
+    signal,
+  });
   return () => {
     isChanged = false;
   };

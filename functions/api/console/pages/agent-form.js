@@ -15,6 +15,9 @@ export function editAgent(existing, onDone) {
       : api.post("agents", { ...body, agent_id: idFrom(body.name) });
   }
 
-  formDialog({ title: existing ? `Edit ${nameOf(existing)}` : "Create an agent", submit: "Save", save, onDone }, node);
+  formDialog(
+    { title: existing ? `Edit ${nameOf(existing)}` : "Create an agent", submit: "Save", save, onDone },
+    node,
+  );
   guardDialog(node);
 }

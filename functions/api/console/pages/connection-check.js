@@ -21,7 +21,11 @@ const findings = ({ checks, checked_at }) => [
 /** With `checksNow`, it asks the carrier as it opens. `onChecked` is called after each check. */
 export function showSetup(connection, { checksNow, onChecked } = {}) {
   const { connection_id: id, last_check: last } = connection;
-  const result = h("div.stack.tight", { role: "status" }, last ? findings(last) : h("p.muted", "Not checked yet."));
+  const result = h(
+    "div.stack.tight",
+    { role: "status" },
+    last ? findings(last) : h("p.muted", "Not checked yet."),
+  );
   async function check() {
     fill(result, h("p.muted", "Asking the carrier…"));
     const failed = (error) => notice("warn", "The check could not be made", error.message);
@@ -31,9 +35,19 @@ export function showSetup(connection, { checksNow, onChecked } = {}) {
   const addresses = Object.entries(ADDRESSES)
     .filter(([name]) => connection[name])
     .map(([name, [title, why]]) =>
-      h("div.field", h("strong", title), h("p.hint", why), copyable(connection[name], `the address for ${title}`)),
+      h(
+        "div.field",
+        h("strong", title),
+        h("p.hint", why),
+        copyable(connection[name], `the address for ${title}`),
+      ),
     );
   const again = session.canWrite && button("Check now", check, { kind: "small" });
-  openDialog(`Set up ${id}`, h("div.row.apart", h("h3", "Does it work?"), again), result, addresses.length > 0 && [h("h3", "Paste these in at your carrier"), addresses]);
+  openDialog(
+    `Set up ${id}`,
+    h("div.row.apart", h("h3", "Does it work?"), again),
+    result,
+    addresses.length > 0 && [h("h3", "Paste these in at your carrier"), addresses],
+  );
   if (checksNow) again.click();
 }

@@ -30,7 +30,10 @@ function carrierFields(carrier, existing) {
       hint: "No more than the account allows.",
     }),
     carrier.hosts_agents &&
-      field("results_by", "Learn how calls went", { choices: Object.entries(RESULTS_BY), value: existing?.results_by }),
+      field("results_by", "Learn how calls went", {
+        choices: Object.entries(RESULTS_BY),
+        value: existing?.results_by,
+      }),
   ];
 }
 
@@ -63,7 +66,8 @@ export async function editConnection(existing, onDone) {
   async function save({ region, inbound, connection_id: name, ...values }) {
     const credentials = Object.fromEntries(Object.entries(values.credentials).filter(([, value]) => value));
     const phone_numbers = await readNumbers("phone_numbers", values.phone_numbers, region);
-    if (inbound.forward_to) [inbound.forward_to] = await readNumbers("inbound.forward_to", [inbound.forward_to], region);
+    if (inbound.forward_to)
+      [inbound.forward_to] = await readNumbers("inbound.forward_to", [inbound.forward_to], region);
     const body = { ...values, credentials, phone_numbers, inbound: unlessBlank(inbound) };
     return existing
       ? api.patch(`connections/${existing.connection_id}`, body)
@@ -76,7 +80,12 @@ export async function editConnection(existing, onDone) {
   }
 
   formDialog(
-    { title: existing ? `Edit ${existing.connection_id}` : "Add a connection", submit: "Save", save, onDone: afterSaving },
+    {
+      title: existing ? `Edit ${existing.connection_id}` : "Add a connection",
+      submit: "Save",
+      save,
+      onDone: afterSaving,
+    },
     !existing &&
       h(
         "div.columns",
@@ -100,10 +109,13 @@ export async function editConnection(existing, onDone) {
     }),
     regionField("region"),
     inboundFields(existing?.inbound),
-    folded("The carrier’s address", field("base_url", "Base URL (optional)", {
-      value: existing?.base_url,
-      hint: "For a regional edge or a compatible carrier.",
-    })),
+    folded(
+      "The carrier’s address",
+      field("base_url", "Base URL (optional)", {
+        value: existing?.base_url,
+        hint: "For a regional edge or a compatible carrier.",
+      }),
+    ),
   );
   guardDialog(byCarrier);
 }

@@ -16,10 +16,16 @@ function checkCell(connection) {
   const state = h("span", checkBadge(connection));
   async function onChecked() {
     Object.assign(connection, await api.get(`connections/${connection.connection_id}`));
-    document.querySelector(`[data-check="${connection.connection_id}"]`)?.replaceChildren(checkBadge(connection));
+    document
+      .querySelector(`[data-check="${connection.connection_id}"]`)
+      ?.replaceChildren(checkBadge(connection));
   }
   state.dataset.check = connection.connection_id;
-  return h("div.row", state, button("Set up", () => showSetup(connection, { onChecked }), { kind: "link" }));
+  return h(
+    "div.row",
+    state,
+    button("Set up", () => showSetup(connection, { onChecked }), { kind: "link" }),
+  );
 }
 
 export default function connectionsPage() {

@@ -6,10 +6,9 @@ from typing import Annotated
 from pydantic import Field
 
 from ringback.domain.agents.agent import Spoken
-from ringback.domain.agents.placeholders import fill, variables_in
+from ringback.domain.agents.placeholders import by_key, fill, placeholders_in
 from ringback.domain.basics.errors import Invalid
 from ringback.domain.basics.inputs import Input, Label
-from ringback.domain.basics.variable_names import snake_case
 from ringback.domain.campaigns.campaign_settings import Region
 from ringback.domain.contact_files.glance import glance_at
 from ringback.domain.numbers.phone_numbers import BadNumber, to_e164
@@ -25,7 +24,6 @@ router = Router("/api/v1/drafting", "Campaigns")
 
 class FileColumn(Reply):
     heading: str = Field(description="As the file has it, or `column_3` where it has none.")
-    variable: str = Field(description="The heading as a placeholder names it.")
     examples: list[str] = Field(description="Its first few cells that are not blank.")
 
 
@@ -64,16 +62,18 @@ def read_columns(request: Request) -> FileColumns:
     """
     content, options = read_upload(request, FileQuery)
     glance = glance_at(BytesIO(content), options.for_reader())
-    columns = [FileColumn(heading=it, variable=snake_case(it), examples=cells) for it, cells in glance.columns]
+    columns = [FileColumn(heading=it, examples=cells) for it, cells in glance.columns]
     return FileColumns(columns=columns, phone_column=glance.phone_column)
 
 
 @router.post("/words")
 def fill_words(request: Request, body: DraftWords) -> FilledWords:
     """Fill in a message that has not been saved, as a call would"""
-    variables = {snake_case(name): value for name, value in body.variables.items()}
-    unknown = [name for name in variables_in([body.text]) if snake_case(name) not in variables]
-    return FilledWords(text=fill(body.text, variables, body.language), unknown=unknown)
+    known = by_key(body.variables)
+    unknown = [it.name for it in placeholders_in([body.text]) if it.column_among(known) is None]
+    return FilledWords(
+        text=fill(body.text, body.variables, body.language), unknown=list(dict.fromkeys(unknown))
+    )
 
 
 @router.post("/numbers")
