@@ -64,7 +64,7 @@ def test_from_an_empty_workspace_to_a_downloaded_report(stack, page):
     page.get_by_label("Retry 1: unit").select_option("hours")
     page.get_by_label("From", exact=True).fill("00:00")
     page.get_by_label("Until").fill("00:00")
-    page.get_by_label("Dials per second").fill("10")
+    page.get_by_label("New calls per second").fill("10")
     page.get_by_label("Email", exact=True).fill("desk@example.com")
     press(page, "Continue")
 
@@ -108,7 +108,7 @@ def test_from_an_empty_workspace_to_a_downloaded_report(stack, page):
 def test_an_error_shows_beside_its_field(workspace, page, browser_errors):
     workspace.sign_in(page)
     workspace.visit(page, f"{workspace.draft(ONE_CONTACT)}/edit/rules")
-    rate, second_retry = page.get_by_label("Dials per second"), page.get_by_label("Retry 2: wait")
+    rate, second_retry = page.get_by_label("New calls per second"), page.get_by_label("Retry 2: wait")
     rate.fill("900")
     second_retry.fill("-5")
 

@@ -14,6 +14,7 @@ Grace,206-555-0102,206-555-0172,A2,2035-04-21 09:30
 Ravi,206-555-0103,12,A3,2035-04-21 10:30
 """
 ONE_CONTACT = [{"phone_number": ADA, "name": "Ada"}]
+UNCOMPARED = {"updated_at": None, "activity_log": None}
 STEPS = ["contacts", "message", "rules"]
 
 # Fields whose control has another name, since the form asks for them in another shape.
@@ -78,7 +79,7 @@ def test_from_an_empty_workspace_through_a_recipe_to_what_people_hear(site, page
     expect(page.get_by_role("row").filter(has_text="Ravi")).to_contain_text("12")
     page.get_by_label("ID column").select_option("Chart")
     page.wait_for_function("() => !document.querySelector('form[aria-busy]')")
-    page.get_by_label("Appointment or due date").select_option("Visit")
+    page.get_by_label("Appointment column").select_option("Visit")
     page.wait_for_function("() => !document.querySelector('form[aria-busy]')")
     press(page, "Continue")
 
@@ -132,6 +133,18 @@ def test_hours_start_in_the_browsers_zone_and_no_file_leaves_no_draft(workspace,
     page.context.close()
 
 
+def test_a_list_is_not_left_read_by_other_columns_than_those_saved(workspace, page):
+    path = workspace.draft(ONE_CONTACT)
+    workspace.sign_in(page)
+    visit(page, f"{path}/edit/contacts")
+    page.get_by_label("ID column").fill("Chart")
+
+    press(page, "Continue")
+
+    expect(page.locator(".field-error")).to_contain_text("Choose the file again")
+    assert workspace.api("GET", path)["config"]["contacts"]["id_column"] is None
+
+
 def test_leaving_with_edits_asks_first(workspace, page):
     path = workspace.draft(ONE_CONTACT)
     workspace.sign_in(page)
@@ -167,7 +180,11 @@ def test_saving_every_form_changes_no_setting(workspace, page):
     )
     path = workspace.draft(
         ONE_CONTACT,
-        time_window={"periods": [{"days": ["Monday"], "start": "13:00", "end": "24:00"}], "holidays": ["US"], "timezone": "Europe/London"},
+        time_window={
+            "periods": [{"days": ["Monday"], "start": "13:00", "end": "24:00"}],
+            "holidays": ["US"],
+            "timezone": "Europe/London",
+        },
         webhook={"url": url, "metadata": {"a": 1}},
         escalation={
             "enabled": False,
@@ -196,7 +213,7 @@ def test_saving_every_form_changes_no_setting(workspace, page):
         expect(page.get_by_role("dialog")).to_have_count(0)
 
     for where, was in [(path, before), ("agents/reminder", agent), ("connections/simulator", connection)]:
-        assert workspace.api("GET", where) | {"updated_at": None} == was | {"updated_at": None}
+        assert workspace.api("GET", where) | UNCOMPARED == was | UNCOMPARED
 
 
 def fields_of(schema, schemas, path=""):

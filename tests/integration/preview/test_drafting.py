@@ -53,4 +53,4 @@ def test_numbers_are_read_in_any_spelling_and_a_bad_one_is_named(world):
 
     assert good.json == {"numbers": ["+12065550171", "+442079460018"]}
     assert bad.status == 400
-    assert "555-01" in bad.json["error"]["message"]
+    assert "55501 has too few digits" in bad.json["error"]["message"]

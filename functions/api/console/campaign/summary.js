@@ -41,7 +41,10 @@ export function settingsSummary({ agent_id, connections, start_at, end_at, confi
     ["Ringing back", config.return_calls && "Those who ring back hear the message"],
     [
       "Escalation",
-      escalation.enabled ? [escalation.email, escalation.webhook_url].filter(Boolean).join(" and ") : "Off",
+      escalation.enabled
+        ? [escalation.email, escalation.webhook_url].filter(Boolean).join(" and ") ||
+          "Listed under Escalations"
+        : "Off",
     ],
     [
       "Calling rules",

@@ -25,7 +25,7 @@ function fields(assumed) {
     amount("talk_seconds", "Talk time (s)"),
     amount("ring_seconds", "Ring time (s)"),
     amount("price_per_minute", "Price a minute"),
-    amount("price_per_dial", "Price a dial"),
+    amount("price_per_dial", "Price a call"),
     field("assumptions.currency", "Currency", { required: true, value: assumed.currency }),
   ];
 }
@@ -71,7 +71,7 @@ export async function assumptionsForm({ campaign_id }, forecast, recast) {
     earlier.length > 0 &&
       field("like", "Take outcomes from", { choices, onchange: () => attempt(node, learn) }),
     grid,
-    h("div.row.apart", h("p.hint", "Other dials go unanswered."), submitButton("Update forecast", "plain")),
+    h("div.row.apart", h("p.hint", "Other calls go unanswered."), submitButton("Update forecast", "plain")),
   );
   return node;
 }

@@ -5,6 +5,7 @@ import { h } from "../app/dom.js";
 import { LARGEST_DIRECT_UPLOAD } from "../ui/files.js";
 import { field } from "../ui/form.js";
 import { columns, numberField } from "./controls.js";
+import { zoneField } from "./hours.js";
 
 const BYTES_GLANCED_AT = 256 * 1024;
 const LINE_FEED = 10;
@@ -20,15 +21,15 @@ export async function glanceAt(file, query) {
   return api.post("drafting/columns", file.slice(0, top[0] === 0xff ? end + 1 : end), { query });
 }
 
-/** Without the file's own `headings`, they are typed. */
-export function columnFields(saved, headings) {
+/** Without the file's own `headings`, they are typed. `zone` is that of the file's times. */
+export function columnFields(saved, zone, headings) {
   const name = (it) => `config.contacts.${it}`;
   const [date, time] = [saved.time_column ?? []].flat();
   function menu(path, label, value, none, hint) {
     if (!headings) return field(path, label, { value, placeholder: none, hint });
     const known = headings.map(({ heading, examples: [first] }) => [
       heading,
-      first ? `${heading} (${first})` : heading,
+      first ? `${heading} · ${first}` : heading,
     ]);
     const missing = value && !known.some(([it]) => it === value) ? [[value, value]] : [];
     return field(path, label, { choices: [["", none], ...known, ...missing], value, hint });
@@ -41,6 +42,7 @@ export function columnFields(saved, headings) {
       choices: Object.entries(DATE_ORDERS),
       value: saved.date_order,
     }),
+    zoneField("zone", "Its times are in", zone),
     numberField("hours_from", "Ring from (hours before)", hoursOf(saved.call_from_minutes_before), {
       placeholder: "As soon as it starts",
     }),
@@ -48,10 +50,10 @@ export function columnFields(saved, headings) {
   );
   const dateMenu = menu(
     name("time_column"),
-    "Appointment or due date",
+    "Appointment column",
     date,
     "None",
-    "No one is rung after theirs.",
+    "No one is rung once their time has passed.",
   );
   dateMenu.addEventListener("input", ({ target }) => {
     timing.hidden = !target.value;

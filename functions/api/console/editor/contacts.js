@@ -27,7 +27,11 @@ export default async function contactsStep(draft) {
   const { campaign } = draft;
   const isLocked = campaign?.list_locked;
   const review = h("div.stack", { "aria-live": "polite" });
-  const menus = h("div.stack", { hidden: !campaign }, columnFields(campaign?.config.contacts ?? {}));
+  const menus = h(
+    "div.stack",
+    { hidden: !campaign },
+    columnFields(campaign?.config.contacts ?? {}, campaign?.config.time_window.timezone ?? browserZone),
+  );
   let lastFile = null;
 
   async function saveSettings(values) {
@@ -39,6 +43,7 @@ export default async function contactsStep(draft) {
       ...values.config,
       contacts: columnSettings(values),
     };
+    if (config.contacts.time_column) config.time_window = { ...config.time_window, timezone: values.zone };
     const shares = await sharesOf(values, connections);
     await draft.save({ name, connections: shares, config: before ? config : withDefaults(config) });
     if (recipe) keepRecipe(draft.campaign, recipe);
@@ -48,7 +53,8 @@ export default async function contactsStep(draft) {
     const { stats, importing, config } = draft.campaign ?? {};
     const hasList = stats?.total_calls || importing;
     if (!hasList && !values.config.keep_open && !draft.campaign) throw noList();
-    if (hasList && !isLocked && !readsAlike(config.contacts, columnSettings(values)))
+    const isOtherZone = config?.contacts.time_column && values.zone !== config.time_window.timezone;
+    if (hasList && !isLocked && (isOtherZone || !readsAlike(config.contacts, columnSettings(values))))
       throw ApiError.inField("file", "Choose the file again, so that it is read with these columns.");
     return saveSettings(values);
   }
@@ -62,7 +68,7 @@ export default async function contactsStep(draft) {
     const glance = await glanceAt(file, { ...values.reading, phone_column: saved.phone_column });
     const phone_column = glance ? glance.phone_column : saved.phone_column;
     const focused = menus.contains(document.activeElement) && document.activeElement.name;
-    fill(menus, columnFields({ ...saved, phone_column }, glance?.columns));
+    fill(menus, columnFields({ ...saved, phone_column }, values.zone, glance?.columns));
     menus.hidden = false;
     if (focused) node.elements[focused].focus();
     if (glance && !phone_column)

@@ -37,8 +37,14 @@ export function periodRows({ time_window: window }) {
   });
 }
 
-export function hoursFields({ time_window: window, campaign_mode }, periods) {
-  const zones = [...new Set([window.timezone, "UTC", ...Intl.supportedValuesOf("timeZone")])].sort();
+export function zoneField(name, label, value, hint) {
+  const zones = [...new Set([value, "UTC", ...Intl.supportedValuesOf("timeZone")])].sort();
+  return field(name, label, { choices: zones.map((it) => [it, it.replaceAll("_", " ")]), value, hint });
+}
+
+export function hoursFields({ time_window: window, campaign_mode, contacts }, periods) {
+  const zoneHint =
+    contacts.time_column && "If you change it, choose the file again: its times were read in this zone.";
   const time = (name, label, value) =>
     field(`config.time_window.${name}`, label, { type: "time", required: true, value });
   const rare = folded(
@@ -55,10 +61,7 @@ export function hoursFields({ time_window: window, campaign_mode }, periods) {
     columns(
       time("start", "From", window.start ?? "09:00"),
       time("end", "Until", shownEnd(window.end ?? "18:00")),
-      field("config.time_window.timezone", "Time zone", {
-        choices: zones.map((it) => [it, it.replaceAll("_", " ")]),
-        value: window.timezone,
-      }),
+      zoneField("config.time_window.timezone", "Time zone", window.timezone, zoneHint),
       field("config.campaign_mode", "When the day’s hours end", { choices: MODES, value: campaign_mode }),
     ),
     choiceGroup(

@@ -14,9 +14,9 @@ const ACTIONS = {
   already_paid: "Has already paid",
   interested: "Is interested",
   not_interested: "Is not interested",
-  callback: "Call them back later",
-  transfer: "Put them through to us",
-  opt_out: "Never call them again",
+  callback: "Call back later",
+  transfer: "Put through to us",
+  opt_out: "Stop all calls",
 };
 
 const normalised = (label) =>

@@ -52,7 +52,10 @@ export async function importList(draft, file, options, place) {
 }
 
 function sample(contacts) {
-  const variables = Object.keys(contacts[0].variables).slice(0, VARIABLES_SHOWN);
+  const [first] = contacts;
+  const variables = Object.keys(first.variables)
+    .filter((it) => first.variables[it] !== first.name)
+    .slice(0, VARIABLES_SHOWN);
   const columns = [
     ["Phone", (it) => phone(it.phone_number)],
     ["Name", (it) => it.name ?? "–"],

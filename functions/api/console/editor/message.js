@@ -12,8 +12,9 @@ import { recipeAgent } from "./recipes.js";
 
 const PAUSE_IN_TYPING_MILLISECONDS = 300;
 
-const variablesOf = ({ name, phone_number, timezone, variables }) => ({
+const variablesOf = ({ name, phone_number, timezone, variables }, phoneColumn) => ({
   name: name ?? "",
+  ...(phoneColumn && { [phoneColumn]: phone_number }),
   ...variables,
   phone_number,
   timezone: timezone ?? "",
@@ -45,7 +46,8 @@ export default async function messageStep(draft) {
     const { say, language } = node.elements;
     const text = say?.value.trim();
     if (!text) return fill(heard);
-    const body = { text, variables: variablesOf(contact), language: language.value.trim() || null };
+    const { phone_column, date_order } = campaign.config.contacts;
+    const body = { text, variables: variablesOf(contact, phone_column), date_order, language: language.value.trim() || null };
     const filled = await api.post("drafting/words", body).catch((error) => ({ error }));
     if (say.value.trim() !== text) return;
     const unknown = filled.unknown?.map((it) => `{${it}}`).join(", ");

@@ -17,7 +17,7 @@ const offered = (usual, saved) => [...new Set([...usual, ...saved])];
 
 export function paceFields({ attempts_per_second, concurrency_limit }) {
   return columns(
-    numberField("config.attempts_per_second", "Dials per second", attempts_per_second, {
+    numberField("config.attempts_per_second", "New calls per second", attempts_per_second, {
       required: true,
       hint: "From 0.1 to 500. Retries count too.",
     }),

@@ -1,10 +1,11 @@
 """A file's headings and a few of its cells, for someone who has yet to say which column is which."""
 
+from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
 from ringback.domain.basics.errors import Invalid
 from ringback.domain.contact_files.formats import open_table
-from ringback.domain.contact_files.header import find_header, sample_of, with_placeholders
+from ringback.domain.contact_files.header import Header, SampleRow, find_header, sample_of, with_placeholders
 from ringback.domain.contact_files.options import ReadOptions
 
 _EXAMPLES = 3
@@ -17,12 +18,17 @@ class Glance(NamedTuple):
     phone_column: str | None
 
 
+def _likeliest_header(sample: list[SampleRow], phone_column: str | None) -> tuple[Header, bool]:
+    """Also says whether the phone's column is known, and not just the first."""
+    for wanted in (phone_column, None):
+        with suppress(Invalid):
+            return find_header(sample, wanted), True
+    return find_header(sample, _FIRST_COLUMN), False
+
+
 def glance_at(stream: BinaryIO, options: ReadOptions) -> Glance:
     sample = sample_of(open_table(stream, options))
-    try:
-        found, is_plain = find_header(sample, options.phone_column), True
-    except Invalid:
-        found, is_plain = find_header(sample, _FIRST_COLUMN), False
+    found, is_plain = _likeliest_header(sample, options.phone_column)
     header = with_placeholders(found.headings)
     rows = [it.cells for it in sample if it.row > found.row]
 

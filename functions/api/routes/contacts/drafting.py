@@ -9,6 +9,7 @@ from ringback.domain.agents.agent import Spoken
 from ringback.domain.agents.placeholders import by_key, fill, placeholders_in
 from ringback.domain.basics.errors import Invalid
 from ringback.domain.basics.inputs import Input, Label
+from ringback.domain.basics.times import DateOrder
 from ringback.domain.campaigns.campaign_settings import Region
 from ringback.domain.contact_files.glance import glance_at
 from ringback.domain.numbers.phone_numbers import BadNumber, to_e164
@@ -17,7 +18,7 @@ from ...web.forms import read_upload
 from ...web.replies import Reply
 from ...web.request import Request
 from ...web.routing import Router
-from ..contacts.cohorts import FILE_BODIES, FileQuery
+from .cohorts import FILE_BODIES, FileQuery
 
 router = Router("/api/v1/drafting", "Campaigns")
 
@@ -36,6 +37,7 @@ class DraftWords(Input):
     text: Spoken = Field(description="A message with placeholders.")
     variables: dict[str, str] = Field(default={}, description="One contact's values.")
     language: Label | None = Field(default=None, description="The language of dates and times.")
+    date_order: DateOrder | None = Field(default=None, description="How to read 03/04/2027.")
 
 
 class FilledWords(Reply):
@@ -68,17 +70,23 @@ def read_columns(request: Request) -> FileColumns:
 
 @router.post("/words")
 def fill_words(request: Request, body: DraftWords) -> FilledWords:
-    """Fill in a message that has not been saved, as a call would"""
+    """Fill in a message that has not been saved, as a call would
+
+    To read the saved agent's words for a campaign's own contacts, preview the campaign.
+    """
     known = by_key(body.variables)
     unknown = [it.name for it in placeholders_in([body.text]) if it.column_among(known) is None]
     return FilledWords(
-        text=fill(body.text, body.variables, body.language), unknown=list(dict.fromkeys(unknown))
+        text=fill(body.text, body.variables, body.language, body.date_order), unknown=list(dict.fromkeys(unknown))
     )
 
 
 @router.post("/numbers")
 def read_numbers(request: Request, body: TypedNumbers) -> ReadNumbers:
-    """Put phone numbers, however they were typed, into E.164"""
+    """Put phone numbers, however they were typed, into E.164
+
+    If one cannot be rung, the error names it and says why.
+    """
 
     def read(typed: str) -> str:
         try:
