@@ -27,13 +27,14 @@ function unusedId(name, agents) {
   return id;
 }
 
+async function firstContact({ path }) {
+  const [first] = (await api.post(`${path}/preview`, { limit: 1 })).contacts;
+  return first && api.get(`${path}/contacts/${first.contact_id}`);
+}
+
 export default async function messageStep(draft) {
-  const [agents, calls] = await Promise.all([
-    api.all("agents"),
-    api.get(`${draft.path}/calls`, { limit: 1 }),
-  ]);
+  const [agents, contact] = await Promise.all([api.all("agents"), firstContact(draft)]);
   const { campaign } = draft;
-  const [contact] = calls.items;
   const headings = contact ? ["name", ...Object.keys(contact.variables)] : [];
   const suggested = recipeAgent(campaign, headings);
   const [fields, heard] = [h("div.stack"), h("div.stack.tight", { "aria-live": "polite" })];
@@ -47,7 +48,12 @@ export default async function messageStep(draft) {
     const text = say?.value.trim();
     if (!text) return fill(heard);
     const { phone_column, date_order } = campaign.config.contacts;
-    const body = { text, variables: variablesOf(contact, phone_column), date_order, language: language.value.trim() || null };
+    const body = {
+      text,
+      variables: variablesOf(contact, phone_column),
+      date_order,
+      language: language.value.trim() || null,
+    };
     const filled = await api.post("drafting/words", body).catch((error) => ({ error }));
     if (say.value.trim() !== text) return;
     const unknown = filled.unknown?.map((it) => `{${it}}`).join(", ");

@@ -77,7 +77,8 @@ def fill_words(request: Request, body: DraftWords) -> FilledWords:
     known = by_key(body.variables)
     unknown = [it.name for it in placeholders_in([body.text]) if it.column_among(known) is None]
     return FilledWords(
-        text=fill(body.text, body.variables, body.language, body.date_order), unknown=list(dict.fromkeys(unknown))
+        text=fill(body.text, body.variables, body.language, body.date_order),
+        unknown=list(dict.fromkeys(unknown)),
     )
 
 
