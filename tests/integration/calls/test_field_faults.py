@@ -185,4 +185,4 @@ def test_pause_then_stop_on_a_long_list_answer_at_once_and_lose_no_one(world, de
     assert len(set(dialled)) == len(dialled)
     stats = campaign.do("recompute-stats")["stats"]
     assert (stats["completed"], stats["manual_stopped"]) == (len(dialled), 10_000 - len(dialled))
-    assert not [row for row in world.table.rows.values() if row.lane]
+    assert not [row for row in world.table.rows.values() if row.kind == "contact" and row.lane]

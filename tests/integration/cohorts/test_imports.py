@@ -32,6 +32,16 @@ def kill_importer_at(world, *steps):
     world.weather.crash_when = lambda function, *_: function == "importer" and next(count) in steps
 
 
+def kill_importer_after_copying(world, contacts):
+    copied, crashes = [], [True]
+    world.table.observers.append(
+        lambda old, new: not old and new and new.kind == "contact" and copied.append(new)
+    )
+    world.weather.crash_when = lambda function, *_: (
+        function == "importer" and len(copied) >= contacts and crashes and crashes.pop()
+    )
+
+
 def rejected_rows(campaign, cohort):
     reply = campaign.world.api("GET", f"/api/v1/{campaign.path}{cohort}/rejected.csv")
     content = campaign.world.files.download(reply.headers["location"]) if reply.status != 200 else reply.body
@@ -165,7 +175,7 @@ def test_a_late_cohort_without_a_variable_that_the_agent_says_is_refused_by_row(
 def test_a_copy_answers_at_once_and_survives_a_crash_halfway(world, desk, action):
     campaign = desk.start(GOOD, attempts_per_second=0.1)
     campaign.do("stop")
-    kill_importer_at(world, 100)
+    kill_importer_after_copying(world, 1200)
 
     asked_at = world.now
     reply = campaign.do(action, **({"with_contacts": True} if action == "clone" else {}))
