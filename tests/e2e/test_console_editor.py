@@ -216,6 +216,26 @@ def test_saving_every_form_changes_no_setting(workspace, page):
         assert workspace.api("GET", where) | UNCOMPARED == was | UNCOMPARED
 
 
+def test_keys_are_chosen_from_menus_and_a_transfers_number_is_typed_any_way(workspace, page):
+    workspace.sign_in(page)
+    visit(page, "agents")
+    press(page, "Create an agent")
+    page.get_by_label("Name", exact=True).fill("Café hours")
+    page.get_by_label("Message", exact=True).fill("Press 1 or 2.")
+    for action in ["Put through to us", "Another answer…"]:
+        press(page, "Add a key")
+        page.get_by_role("combobox", name="Means").last.select_option(label=action)
+    page.get_by_role("textbox", name="Record it as").fill("moved away")
+    page.get_by_label("Put them through to").fill("(206) 555-0199")
+
+    press(page, "Save")
+
+    expect(page.get_by_role("button", name="Edit Café hours")).to_be_visible()
+    agent = workspace.api("GET", "agents/cafe-hours")
+    assert agent["keys"] == {"1": "transfer", "2": "moved away"}
+    assert agent["transfer"]["to"] == MINE
+
+
 def fields_of(schema, schemas, path=""):
     schema = next(it for it in schema.get("anyOf", [schema]) if it.get("type") != "null")
     schema = schema.get("items", schema)
@@ -259,13 +279,9 @@ def test_every_field_has_a_control_or_a_reason_for_none(workspace, page):
 
     def is_settled(field, names):
         own = RENAMED.get(field, field)
-        return (
-            any(
-                own == it or own.startswith(f"{it}.")
-                for it in names - {"connections"} | WITHOUT_A_CONTROL.keys()
-            )
-            or own in names
-        )
+        # Ticking a connection says nothing of the fields inside its share.
+        wholes = (names - {"connections"}) | WITHOUT_A_CONTROL.keys()
+        return own in names or any(f"{own}.".startswith(f"{it}.") for it in wholes)
 
     lacking = []
     for kind, names in controls.items():

@@ -5,7 +5,7 @@ import { h } from "../app/dom.js";
 import { LARGEST_DIRECT_UPLOAD } from "../ui/files.js";
 import { field } from "../ui/form.js";
 import { columns, numberField } from "./controls.js";
-import { zoneField } from "./hours.js";
+import { zoneField } from "../rules/hours.js";
 
 const BYTES_GLANCED_AT = 256 * 1024;
 const LINE_FEED = 10;

@@ -1,6 +1,6 @@
 // Starting points. Each gives words, keys, hours, retries and the answers that need a person.
 
-import { DAYS } from "./hours.js";
+import { DAYS } from "../rules/hours.js";
 
 const RECIPES = {
   appointments: {

@@ -4,8 +4,8 @@ import { ApiError, api, nullIfMissing } from "../app/api.js";
 import { h } from "../app/dom.js";
 import { form, submitButton } from "../ui/form.js";
 import { fromLocalInput } from "../ui/format.js";
-import { hoursFields, periodRows, withSavedEnd } from "./hours.js";
-import { retryLadder } from "./ladder.js";
+import { hoursFields, periodRows, withSavedEnd } from "../rules/hours.js";
+import { retryLadder } from "../rules/ladder.js";
 import {
   capRows,
   escalationFields,
@@ -14,7 +14,7 @@ import {
   moreFields,
   paceFields,
   retryFields,
-} from "./sections.js";
+} from "../rules/sections.js";
 
 // Ringback acts on these itself, so they need no person.
 const ACTIONS = ["callback", "transfer"];

@@ -2,7 +2,7 @@
 
 import { h } from "../app/dom.js";
 import { checkbox, choiceGroup, field } from "../ui/form.js";
-import { columns, folded, part, rowList } from "./controls.js";
+import { columns, folded, part, rowList } from "../editor/controls.js";
 
 export const DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 

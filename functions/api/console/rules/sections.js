@@ -5,7 +5,7 @@ import { LEGAL_PRESETS } from "../campaign/summary.js";
 import { checkbox, choiceGroup, field } from "../ui/form.js";
 import { browserZone, toLocalInput } from "../ui/format.js";
 import { ANSWER, OUTCOME, say } from "../ui/words.js";
-import { columns, folded, numberField, part, rowList, urlField } from "./controls.js";
+import { columns, folded, numberField, part, rowList, urlField } from "../editor/controls.js";
 
 const RETRIED =
   "no_answer busy voicemail no_input provider_error internal_error failed canceled short_duration";
