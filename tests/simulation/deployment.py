@@ -4,6 +4,7 @@ import json
 import re
 from base64 import b64encode
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -14,12 +15,29 @@ from ringback.domain.messages import Queue
 
 
 @dataclass(frozen=True)
+class Grant:
+    """One statement of a role."""
+
+    actions: tuple
+    resources: str  # As the template spells them.
+    leading_keys: tuple
+
+    def allows(self, action, resource, partitions):
+        has_keys = all(any(fnmatchcase(it, key) for key in self.leading_keys) for it in partitions)
+        return action in self.actions and resource in self.resources and has_keys
+
+
+@dataclass(frozen=True)
 class Function:
     name: str
     timeout: int
     memory_mb: int
     sends_to: frozenset
     actions: frozenset
+    grants: tuple
+
+    def may(self, action, resource="", partitions=()):
+        return any(grant.allows(action, resource, partitions) for grant in self.grants)
 
     @property
     def serve(self):
@@ -71,7 +89,14 @@ def deployment(**parameters):
         sendable = json.dumps([it["Resource"] for it in statements if "sqs:SendMessage" in it["Action"]])
         sends_to = frozenset(queue for queue in Queue if f"{queue.title()}Queue" in sendable)
         actions = frozenset(re.findall(r"\w+:\w+", json.dumps([it["Action"] for it in statements])))
-        found.functions[name] = Function(name, settings["Timeout"], settings["MemorySize"], sends_to, actions)
+        found.functions[name] = Function(
+            name,
+            settings["Timeout"],
+            settings["MemorySize"],
+            sends_to,
+            actions,
+            tuple(map(_grant, statements)),
+        )
     for _, mapping in _of_type(resources, "AWS::Lambda::EventSourceMapping"):
         name, source = names[mapping["FunctionName"]["Ref"]], mapping["EventSourceArn"]["Fn::GetAtt"][0]
         if source == "Table":
@@ -88,6 +113,15 @@ def deployment(**parameters):
                 int(cap["MaximumConcurrency"]) if (cap := mapping.get("ScalingConfig")) else None,
             )
     return found
+
+
+def _grant(statement):
+    action, like = statement["Action"], statement.get("Condition", {}).get("ForAllValues:StringLike", {})
+    return Grant(
+        actions=(action,) if isinstance(action, str) else tuple(action),
+        resources=json.dumps(statement["Resource"]),
+        leading_keys=tuple(like.get("dynamodb:LeadingKeys", ["*"])),
+    )
 
 
 def _evaluate(node, values):

@@ -60,7 +60,8 @@ class SimulatedSecrets:
         self.values = values
 
     def read(self, name):
-        value = self._weather.aws("secrets", "read", lambda: self.values.get(name))
+        resource = f"/{name}-" if name in ("root-key", "signing") else "/credentials/"
+        value = self._weather.aws("secrets", "read", lambda: self.values.get(name), resource=resource)
         if value is None:
             raise Unavailable("secretsmanager: ResourceNotFoundException")
         return value

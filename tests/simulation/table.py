@@ -8,6 +8,7 @@ from ringback.services.basics.aws_ports import Unavailable
 from tests.simulation.deployment import stream_record
 
 STREAM_SHARDS = 2
+_LANE_READS = "lane", "count_lane"
 
 
 class SimulatedTable:
@@ -33,10 +34,24 @@ class SimulatedTable:
 
     def __getattr__(self, read):
         operation = getattr(self._inner, read)
-        return lambda *args, **kwargs: self._weather.aws("dynamodb", read, lambda: operation(*args, **kwargs))
+        index = "/index/lanes" if read in _LANE_READS else ""
+
+        def request(first, *args, **kwargs):
+            keys = first if read == "get_many" else [first]
+            return self._weather.aws(
+                "dynamodb",
+                read,
+                lambda: operation(first, *args, **kwargs),
+                resource=index,
+                partitions=[it if isinstance(it, str) else it.partition for it in keys],
+            )
+
+        return request
 
     def overdue(self, now):
-        keys = self._weather.aws("dynamodb", "overdue", lambda: self._inner.overdue(now))
+        keys = self._weather.aws(
+            "dynamodb", "overdue", lambda: self._inner.overdue(now), resource="/index/deadlines"
+        )
         stale, self._stale_index = self._stale_index, keys
         return stale if self._weather.strikes("index_lag") else keys
 
@@ -65,7 +80,7 @@ class SimulatedTable:
                 if old != new:
                     self._changed(old, new)
 
-        self._weather.aws("dynamodb", operation, apply, writes=True)
+        self._weather.aws("dynamodb", operation, apply, writes=True, partitions=[it.partition for it in rows])
 
     def _use_capacity(self, rows, times):
         """A unit for each kilobyte, and two to move a row in its local index. Refused writes count too."""

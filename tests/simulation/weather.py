@@ -109,12 +109,13 @@ class Weather:
                 process.is_dead = True
                 raise Killed
 
-    def aws(self, service, operation, apply, *, writes=False):
+    def aws(self, service, operation, apply, *, writes=False, resource="", partitions=()):
         """A test's own calls, made outside any function, meet no weather and take no time."""
         if self.kernel.process is None:
             return apply()
         function, action = self.kernel.process.function, ACTIONS[service][operation]
-        assert action in self.deployment.functions[function].actions, f"{function} is not allowed {action}"
+        is_allowed = self.deployment.functions[function].may(action, resource, partitions)
+        assert is_allowed, f"{function} is not allowed {action} {resource} {partitions}"
         self.may_crash(service, operation, "before")
         self.requests[service, operation] += 1
         with self.connection_to(service, LATENCY[service]):
