@@ -1,4 +1,4 @@
-"""An attempt gathers facts in any order. Its outcome follows from the facts alone."""
+"""An attempt gathers facts in any order, and knows when it has them all."""
 
 from typing import Annotated, Any
 
@@ -26,11 +26,6 @@ _STATUS_OF_FAULT = {
     Fault.UNDELIVERABLE: CallStatus.UNDELIVERED,
     Fault.OPTED_OUT: CallStatus.UNDELIVERED,
     Fault.REJECTED: CallStatus.PROVIDER_ERROR,
-}
-_EXPLANATIONS = {
-    Outcome.INVALID_NUMBER: "A fax machine answered.",
-    Outcome.NO_ANSWER: "They hung up while the machine detector was still listening.",
-    Outcome.INTERNAL_ERROR: "The call was picked up, but nothing was said: the carrier got no markup.",
 }
 
 
@@ -265,34 +260,3 @@ class Attempt(Part):
             self.streams and self.words_served and self.stream_opened is None,
         )
         return self.ended_at + VERDICT_WAIT_SECONDS * any(may_trail_the_end)
-
-    def judge(self, short_duration_seconds: int | None, *, needs_input: bool = False) -> Outcome:
-        """The carrier says whether it connected; the agent, then the detector, say to whom."""
-        if not self.connected:
-            return Outcome(self.status or CallStatus.PROVIDER_ERROR)
-        if self.reported_outcome not in (None, Outcome.ANSWERED, Outcome.NO_INPUT):
-            return Outcome(self.reported_outcome)
-        if self.pressed_key:
-            return Outcome.ANSWERED
-        if self.machine and self.reported_outcome is None:
-            return Outcome.INVALID_NUMBER if self.fax else Outcome.VOICEMAIL
-        if self.hung_up_on_detector:
-            return Outcome.NO_ANSWER
-        if self.was_dead:
-            return Outcome.INTERNAL_ERROR
-        gave_no_input = self.asks_for_key and self.disposition is None
-        if needs_input and (gave_no_input or self.reported_outcome is Outcome.NO_INPUT):
-            return Outcome.NO_INPUT
-        is_short = self.duration is not None and self.duration < (short_duration_seconds or 0)
-        return Outcome.SHORT_DURATION if is_short else Outcome.ANSWERED
-
-    def conclude(self, short_duration_seconds: int | None, *, needs_input: bool) -> Outcome:
-        """Decides the outcome, and explains it where the carrier's own records will show a good call."""
-        self.outcome = self.judge(short_duration_seconds, needs_input=needs_input)
-        if self.is_transfer and self.disposition == TRANSFER:
-            self.disposition = TRANSFER_FAILED
-        if self.outcome is Outcome.INTERNAL_ERROR and self.stream_opened is False:
-            self.detail = "The call was picked up, but the carrier could not open the stream."
-        elif self.connected and self.outcome is not self.reported_outcome and self.outcome in _EXPLANATIONS:
-            self.detail = _EXPLANATIONS[self.outcome] + (f" ({self.detail})" if self.detail else "")
-        return self.outcome

@@ -4,6 +4,7 @@ from ringback.domain.agents.agent import NO_CALLBACK, OPT_OUT
 from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.times import MINUTE
 from ringback.domain.calls.attempt import POLL_SECONDS, RESULT_WAIT_SECONDS, Attempt
+from ringback.domain.calls.conclusion import conclude
 from ringback.domain.calls.outcomes import PERMANENT, WAITING, AttemptKind, ContactStatus, NextStep, Outcome
 from ringback.domain.calls.telephony import CallStatus
 from ringback.domain.campaigns.campaign import Campaign
@@ -81,7 +82,7 @@ def _close_return_call(contact: Contact, attempt: Attempt, campaign: Campaign, n
         attempt.review_at = decidable_at
         return
     attempt.review_at, attempt.reported_outcome = None, None
-    attempt.conclude(None, needs_input=False)
+    conclude(attempt, None, needs_input=False)
     if not contact.picked_up:
         attempt.next_step = NextStep.FAILED
         if contact.status is ContactStatus.COMPLETED:
@@ -92,7 +93,7 @@ def _close_return_call(contact: Contact, attempt: Attempt, campaign: Campaign, n
 
 def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) -> None:
     policy = campaign.policy
-    outcome = attempt.conclude(policy.short_duration_seconds, needs_input=Outcome.NO_INPUT in policy.on)
+    outcome = conclude(attempt, policy.short_duration_seconds, needs_input=Outcome.NO_INPUT in policy.on)
     ended_at = attempt.ended_at or now
     words = (attempt.disconnected_by, attempt.disposition) if attempt.connected else (None, None)
     earns_retry = policy.earns_retry(outcome, *words) and not (
