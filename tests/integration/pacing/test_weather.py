@@ -6,7 +6,7 @@ import pytest
 
 from ringback.domain.messages import Queue
 from tests.simulation.climate import Climate
-from tests.simulation.desk import numbers
+from tests.simulation.desk import Desk, numbers
 from tests.simulation.pace_trials import (
     ON_THE_SHARED_LINE,
     SHARED_CALLER,
@@ -17,6 +17,7 @@ from tests.simulation.pace_trials import (
     share_with_late_queues,
     slots_kept_busy,
 )
+from tests.simulation.world import World
 
 
 def holdups(campaign, seconds):
@@ -125,3 +126,14 @@ def test_a_registry_that_gives_no_answer_is_named(world, desk):
     campaign = desk.start(numbers(100), attempts_per_second=1, concurrency_limit=None, compliance=compliance)
     world.run(25)
     assert holdups(campaign, 15) == {"registry_slow"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_slow_campaign_does_not_lose_its_first_dial_to_a_cold_dialer(seed):
+    world, people = World(seed), numbers(2)
+    Desk(world).start(people, attempts_per_second=0.1)
+    started_at = world.now
+    world.run(30)
+
+    assert world.carrier.calls_to(people[0])[0].at - started_at < 8
+    assert world.metrics["DialsMissed"] == 0

@@ -8,7 +8,7 @@ from ringback.domain.basics.records import Key, Record
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.basics.times import DAY
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.pacing.dial_plan import FRESH, SOONEST, TOLERANCE, Plan, Rotation
+from ringback.domain.pacing.dial_plan import COLD_START, FRESH, SOONEST, TOLERANCE, Plan, Rotation
 from ringback.domain.pacing.holdup import Holdup
 from ringback.domain.pacing.lateness import DialWatch, Lateness
 
@@ -91,10 +91,10 @@ class PacerState(Record):
             self.epoch, self.first_dial_at, self.day_ends_at = campaign.epoch, None, None
             self.dials.sent, self.dials.setbacks = [], []
 
-    def notice(self, now: float) -> float:
+    def notice(self, now: float, rate: float) -> float:
         """How many seconds from now a dial may be at the soonest: what its batch needs to reach a dialer."""
-        lateness = self.dials.lateness
-        return max(lateness.median + _READY_SECONDS, SOONEST if lateness.is_stale(now) else 0)
+        lateness, from_cold = self.dials.lateness, min(max(SOONEST, 1 / rate), COLD_START)
+        return max(lateness.median + _READY_SECONDS, from_cold if lateness.is_stale(now) else 0)
 
     @property
     def slack(self) -> float:

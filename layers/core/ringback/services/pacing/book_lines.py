@@ -59,7 +59,7 @@ class Booking:
         most = min(it.seconds_for(run) for it in sharings) * rate
         # Moments that follow on from the last turn's are worth trying: to skip them is to lose them for sure.
         follows_on = self.pacer.cursor > now + SOONEST and not any(it.back_at(run) for it in sharings)
-        start = start if follows_on else max(start, now + self.pacer.notice(now))
+        start = start if follows_on else max(start, now + self.pacer.notice(now, self.rate))
         plan = plan_dials(
             candidates,
             self.lines,
@@ -92,7 +92,7 @@ class Booking:
             sharer = Sharer(
                 run=self.pacer.run,
                 rate=round(self.rate * line.weight / sum(it.weight for it in self.lines), 2),
-                notice=round(self.pacer.notice(now), 1),
+                notice=round(self.pacer.notice(now, self.rate), 1),
                 reach=round(self.reach, 1),
                 not_before=round(plan.cursor if kept else self.pacer.cursor, 1),
             )
