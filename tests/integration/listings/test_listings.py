@@ -7,6 +7,8 @@ import pytest
 
 from ringback.domain.basics.times import parse_moment
 from ringback.services.basics.aws_ports import RowKey
+from ringback.services.listings.move_older_events import move_older_events
+from ringback.services.people import cancel_contacts, find_people
 from tests.simulation.desk import numbers
 from tests.simulation.event_trials import EVENTS, SARVAM, rows_read_for_pages, schedule
 from tests.stored_formats.snapshot import FOLDER, restore
@@ -113,3 +115,24 @@ def test_events_that_the_release_stored_come_to_share_a_pacer_and_go_out_once_on
     assert all(0 <= text.at - due_at < 10 for text in texts)
     assert world.lambdas.invocations["pacer"] < 60
     assert {it["status"] for it in world.api("GET", f"{EVENTS}?page[size]=100").json["data"]} == {"completed"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("moves_before", ["load_matches", "_cancel"])
+def test_a_cancellation_holds_though_the_released_event_is_moved_meanwhile(monkeypatch, moves_before):
+    world, (person,) = restore(RELEASED), numbers(1, 80)
+    module = find_people if moves_before == "load_matches" else cancel_contacts
+    step = getattr(module, moves_before)
+    (match,) = find_people.find_by_number(world.rt, world.workspace, person)
+    assert not match.contact.run.is_shared
+
+    def after_the_move(rt, *args):
+        move_older_events(rt, [match.campaign])
+        return step(rt, *args)
+
+    monkeypatch.setattr(module, moves_before, after_the_move)
+    reply = world.api("POST", "/api/v1/people/cancel", json={"phone_number": person})
+    world.run(3600)
+
+    assert reply.json == {"cancelled": 1}
+    assert world.carrier.calls_to(person) == []

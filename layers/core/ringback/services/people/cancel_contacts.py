@@ -4,7 +4,7 @@ from ringback.domain.calls.outcomes import LIVE, WAITING
 from ringback.domain.contacts.contact import CANCELLED, Contact
 from ringback.domain.contacts.contact_parts import Cancellation
 from ringback.services.basics.runtime import Runtime
-from ringback.services.people.find_people import Match
+from ringback.services.people.find_people import Match, load_matches
 
 
 def cancel_contact(rt: Runtime, match: Match, by: str, note: str | None) -> Contact:
@@ -29,4 +29,8 @@ def _cancel(rt: Runtime, match: Match, cancellation: Cancellation) -> Contact:
         if contact.status in WAITING | LIVE or not contact.picked_up or contact.escalation:
             contact.cancel(cancellation)
 
-    return rt.store.change(seen, cancel) or seen
+    contact = rt.store.change(seen, cancel) or seen
+    if campaign.event and not seen.run.is_shared:  # The migration may have moved it just before that write.
+        for moved in (it for it in load_matches(rt, [seen.ref]) if it.contact.key != seen.key):
+            contact = _cancel(rt, moved, cancellation)
+    return contact

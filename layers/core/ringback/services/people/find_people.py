@@ -1,6 +1,6 @@
 """Finds a person's contacts and scheduled events throughout a workspace, by number or by external id."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ringback.domain.basics.refs import ContactRef, contact_id_of
@@ -46,9 +46,13 @@ def _unindexed(rt: Runtime, workspace: str, phone_number: str) -> Iterator[Conta
             yield from (ContactRef(run, contact_id) for run, _ in older_lists(campaign))
 
 
-def load_matches(rt: Runtime, refs: Iterable[ContactRef]) -> list[Match]:
+def load_matches(rt: Runtime, refs: Sequence[ContactRef]) -> list[Match]:
     """The oldest campaign first. Lists that were replaced or deleted, and await their purge, are left out."""
     found = rt.store.get_many(key for ref in refs for key in (Contact.key_for(ref), Campaign.key_of(ref.run)))
+    # The migration may have moved an event's contact since its place was looked up.
+    places = [ContactRef(it.ref(), it.event.contact_id) for it in found.all(Campaign) if it.event]
+    if moved := set(places).difference(refs):
+        return load_matches(rt, [*refs, *moved])
     matches = []
     for contact in found.all(Contact):
         campaign = found.get(Campaign.key_of(contact.run))
