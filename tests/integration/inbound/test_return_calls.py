@@ -238,3 +238,35 @@ def test_calls_cannot_be_forwarded_just_anywhere(world, desk, number, cause):
     reply = world.api("PATCH", "/api/v1/connections/main", json={"inbound": {"forward_to": number}})
 
     assert cause in reply.json["error"]["message"]
+
+
+@pytest.mark.slow
+def test_a_return_call_spares_them_the_call_of_a_restart_that_has_not_come_to_them(
+    world, wire, missed, ring_in
+):
+    campaign = missed(time_window={"start": "10:00", "end": "11:00", "timezone": "UTC"}, **NO_RETRY)
+    world.run(HOUR)
+    campaign.do("restart")
+    world.run(60)
+    campaign.do("start")
+
+    assert ring_in(digits="1").startswith(WORDS)
+    world.run(DAY)
+
+    assert len(dials(wire)) == 1
+    assert campaign.calls()[PERSON]["disposition"] == "confirmed"
+    assert campaign.get()["status"] == "completed"
+
+
+@pytest.mark.slow
+def test_a_return_call_begins_the_quiet_days_after_a_conversation(world, desk, wire, missed, ring_in):
+    world.run(8 * HOUR)  # Into the preset's hours.
+    rules = {"compliance": {"presets": ["us_reg_f"]}}
+    missed(**rules)
+    assert ring_in().startswith(WORDS)
+
+    other = desk.start([PERSON], {"connections": [{"connection_id": "twilio"}]}, **rules)
+    world.run(120)
+
+    assert len(dials(wire)) == 1
+    assert other.calls()[PERSON]["reason"] == "recent_conversation"

@@ -75,9 +75,9 @@ def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
     elif webhook and webhook.url:
         returned = [(new, attempt) for old, new in changes if old for attempt in _just_closed(old, new)]
         rt.send(*(SendAttemptNotice(attempt=it.attempt_ref(attempt)) for it, attempt in finished + returned))
-    rt.system.parallel(
-        lambda pair: _close_in_history(rt, *pair), [pair for pair in finished if pair[1].counted]
-    )
+    calls = [pair for pair in finished if pair[1].counted]
+    calls += [(new, attempt) for old, new in changes if old for attempt in _talks_they_began(old, new)]
+    rt.system.parallel(lambda pair: _close_in_history(rt, *pair), calls)
     if campaign.ref() == ref and not campaign.is_for_events:
         changed, attempts = [new for _, new in changes], [attempt for _, attempt in finished]
         watch_connections(rt, campaign, found.get(Health.key_for(ref)), changed, attempts)
@@ -138,6 +138,12 @@ def _just_closed(old: Contact, new: Contact) -> list[Attempt]:
     return [it for it in new.return_calls if it.token in were_open and it.review_at is None]
 
 
+def _talks_they_began(old: Contact, new: Contact) -> list[Attempt]:
+    """Return calls that have just begun or ended. Quiet days cannot wait until the end is known."""
+    known = {(it.token, it.ended_at) for it in old.return_calls}
+    return [it for it in new.return_calls if it.reached and (it.token, it.ended_at) not in known]
+
+
 def _concerns_its_text(old: Contact, new: Contact) -> bool:
     """Whether a text that waits has just been raised, or may no longer be wanted."""
     if new.text is None or new.text.status is not TextStatus.WAITING:
@@ -146,6 +152,6 @@ def _concerns_its_text(old: Contact, new: Contact) -> bool:
 
 
 def _close_in_history(rt: Runtime, contact: Contact, attempt: Attempt) -> None:
-    talked_at = attempt.ended_at if attempt.outcome in PICKED_UP else None
+    talked_at = (attempt.ended_at or attempt.attempted_at) if attempt.outcome in PICKED_UP else None
     key = CallHistory.key_for(contact.run.workspace, contact.number_hash)
     rt.store.update(key, lambda history: history.close(attempt.token, talked_at))

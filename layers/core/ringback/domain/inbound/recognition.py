@@ -9,7 +9,7 @@ from ringback.domain.calls.outcomes import LIVE, PERMANENT, WAITING
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.run import CompletionReason
 from ringback.domain.connections.connection import Connection
-from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.contact import DETAILS, Contact
 
 RECENT_SECONDS = 7 * DAY
 
@@ -51,6 +51,15 @@ class Candidate:
             self.texted_at is not None and now - self.texted_at <= RECENT_SECONDS
         )
 
+    def waits_to_repeat(self, earlier: "Candidate") -> bool:
+        """Whether it is the copy that a restart made of that one, and waits for its first call."""
+        contact, campaign = self.contact, self.campaign
+        is_copy = campaign.campaign_id == earlier.campaign.campaign_id and all(
+            getattr(contact, it) == getattr(earlier.contact, it) for it in (*DETAILS, "external_id")
+        )
+        is_later = contact.run == campaign.ref() != earlier.contact.run
+        return is_copy and is_later and not contact.attempts and self.is_waiting
+
     def uses(self, connection: Connection, number: str | None = None) -> bool:
         """Whether its campaign rings through this connection, and from this number if one is given."""
         name = connection.connection_id
@@ -64,9 +73,11 @@ def returning_caller(
     candidates: Sequence[Candidate], connection: Connection, called: str, now: float
 ) -> Candidate | None:
     """The one who waits, or else the one who was never reached, or else the only one."""
+    lately = [it for it in candidates if it.was_rung_lately(now)]
+    again = [it for it in candidates if any(it.waits_to_repeat(earlier) for earlier in lately)]
     rung = [
         it
-        for it in _latest_runs([it for it in candidates if it.was_rung_lately(now)])
+        for it in _latest_runs(lately + again)
         if it.campaign.settings.config.return_calls and it.uses(connection, called) and not it.is_called_off
     ]
     return _only(
