@@ -2,14 +2,15 @@
 
 from base64 import b64decode
 
-from ringback.adapters.wiring import Event, lambda_handler
-from ringback.domain.basics.errors import Forbidden, Invalid, NotFound
-from ringback.domain.basics.refs import AttemptRef
-from ringback.domain.calls.telephony import Callback, Hook, Markup
-from ringback.domain.doctor.probe import Leg, ProbeMessage
-from ringback.services.basics.runtime import Runtime
-from ringback.services.calls.receive_callback import receive_callback
-from ringback.services.doctor.receive_probe import record_arrival
+from ringback.adapters.cold_start import collector_paused
+
+with collector_paused():
+    from ringback.adapters.wiring import Event, lambda_handler
+    from ringback.domain.basics.errors import Forbidden, Invalid, NotFound
+    from ringback.domain.basics.refs import AttemptRef
+    from ringback.domain.calls.telephony import Callback, Hook, Markup
+    from ringback.services.basics.runtime import Runtime
+    from ringback.services.calls.receive_callback import receive_callback
 
 _STATUSES = {Invalid: 400, Forbidden: 403, NotFound: 404}
 _LONGEST_PATH = 500
@@ -26,6 +27,9 @@ def serve(rt: Runtime, event: Event) -> Event:
 def _route(rt: Runtime, path: str, callback: Callback) -> Markup | None:
     match path.strip("/").split("/") if len(path) <= _LONGEST_PATH else []:
         case ["hooks", "probes", probe_id]:
+            from ringback.domain.doctor.probe import Leg, ProbeMessage
+            from ringback.services.doctor.receive_probe import record_arrival
+
             if record_arrival(rt, ProbeMessage(probe_id=probe_id, leg=Leg.HOOKS)):
                 return None
         case ["hooks", connection_id, workspace, "texts"]:

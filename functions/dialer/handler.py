@@ -1,10 +1,13 @@
 """Dials the batches that pacers release."""
 
-from ringback.adapters.lambda_events import serve_queue
-from ringback.adapters.wiring import Event, lambda_handler
-from ringback.domain.messages import DialBatch
-from ringback.services.basics.runtime import Runtime
-from ringback.services.calls.dial_batch import dial_batch
+from ringback.adapters.cold_start import collector_paused
+
+with collector_paused():
+    from ringback.adapters.lambda_events import serve_queue
+    from ringback.adapters.wiring import Event, lambda_handler
+    from ringback.domain.messages import DialBatch
+    from ringback.services.basics.runtime import Runtime
+    from ringback.services.calls.dial_batch import dial_batch
 
 
 def serve(rt: Runtime, event: Event) -> Event:

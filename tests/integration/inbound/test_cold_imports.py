@@ -11,7 +11,9 @@ UNUSED = (
     "ringback.domain.inbound",
     "ringback.domain.texts",
     "ringback.services.calls.follow_transfer",
-    "ringback.domain.notices.reply_notice",
+    "ringback.domain.notices",
+    "ringback.adapters.platforms",
+    "ringback.adapters.aws_account",
     "websockets",
 )
 
@@ -29,3 +31,20 @@ def test_neither_the_dialer_nor_the_webhook_loads_them():
 
     assert "ringback.services.calls.receive_callback" in loaded
     assert [name for name in loaded if name.startswith(UNUSED)] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("function", ["dialer", "carrier_webhook"])
+def test_the_collector_rests_during_the_import_and_no_longer(function):
+    program = (
+        "import gc; gc.collect(); runs = []\n"
+        "import ringback.adapters.cold_start\n"
+        "gc.callbacks.append(lambda phase, _: runs.append(phase))\n"
+        f"import functions.{function}.handler\n"
+        "print(runs.count('start'), gc.isenabled())"
+    )
+    runs, is_on = subprocess.run(
+        [sys.executable, "-c", program], check=True, capture_output=True, text=True
+    ).stdout.split()
+
+    assert (int(runs) < 5, is_on) == (True, "True")

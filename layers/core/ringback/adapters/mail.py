@@ -1,12 +1,15 @@
 """Email, through SES."""
 
 from email.header import Header
+from typing import TYPE_CHECKING
 
 from botocore.exceptions import ClientError
 
 from ringback.adapters.aws import LazyClient, error_code
-from ringback.domain.notices.wording import Email
 from ringback.services.basics.aws_ports import MailRefused
+
+if TYPE_CHECKING:
+    from ringback.domain.notices.wording import Email
 
 _THROTTLED = frozenset(
     {"TooManyRequestsException", "LimitExceededException", "Throttling", "ThrottlingException"}
@@ -19,7 +22,7 @@ class SesMail:
         # SES has no idempotency token, so the SDK must not resend by itself.
         self._ses = LazyClient("sesv2", tries=1)
 
-    def send(self, email: Email) -> None:
+    def send(self, email: "Email") -> None:
         if not self._sender:
             raise MailRefused("The stack has no SenderEmail parameter, so it cannot send email.")
         content = {

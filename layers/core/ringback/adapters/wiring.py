@@ -7,7 +7,6 @@ from math import ceil
 from typing import Any
 
 from ringback.adapters.aws import make_clients
-from ringback.adapters.aws_account import AwsAccountReader
 from ringback.adapters.carriers.registry import CarrierRegistry
 from ringback.adapters.dynamo_table import DynamoTable
 from ringback.adapters.files import S3Files
@@ -20,6 +19,7 @@ from ringback.adapters.system import RealSystem
 from ringback.adapters.telemetry import CloudWatchMetrics, log_as_json
 from ringback.domain.basics.records import Record
 from ringback.domain.messages import Queue
+from ringback.services.basics.account_port import AwsAccount
 from ringback.services.basics.logs import logger
 from ringback.services.basics.runtime import Oidc, Runtime, Settings
 from ringback.services.basics.store import Store
@@ -73,8 +73,14 @@ def build_runtime(env: Mapping[str, str]) -> Runtime:
         http=http,
         carriers=CarrierRegistry(http, system.now),
         metrics=CloudWatchMetrics(env["STACK_NAME"]),
-        aws_account=AwsAccountReader(env) if "DEAD_LETTER_QUEUES" in env else None,
+        aws_account=_aws_account(env) if "DEAD_LETTER_QUEUES" in env else None,
     )
+
+
+def _aws_account(env: Mapping[str, str]) -> AwsAccount:
+    from ringback.adapters.aws_account import AwsAccountReader  # Only the API reads it.
+
+    return AwsAccountReader(env)
 
 
 def _oidc(env: Mapping[str, str]) -> Oidc:

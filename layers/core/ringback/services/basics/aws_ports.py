@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import BinaryIO, Literal, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, BinaryIO, Literal, NamedTuple, Protocol, TypeVar
 
 from ringback.domain.messages import Message
-from ringback.domain.notices.wording import Email
+
+if TYPE_CHECKING:
+    from ringback.domain.notices.wording import Email
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -94,7 +96,7 @@ class MailRefused(Exception):
 
 
 class Mail(Protocol):
-    def send(self, email: Email) -> None:
+    def send(self, email: "Email") -> None:
         """Raises `MailRefused`, or `Unavailable` when throttled."""
 
 
