@@ -113,7 +113,7 @@ def test_at_the_end_time_those_who_were_missed_escalate_and_those_never_rung_are
 ):
     world.carrier.script({ANN: ["busy"], BEN: ["answered"], CAT: [Step("no_answer", ring=40)]})
     escalation = {**ESCALATION, "on_expiry": on_expiry}
-    desk.start(numbers(8), {"end_at": "2027-01-11T10:00:38Z"}, attempts_per_second=0.1, escalation=escalation)
+    desk.start(numbers(8), {"end_at": "2027-01-11T10:00:32Z"}, attempts_per_second=0.1, escalation=escalation)
 
     world.run(600)
 

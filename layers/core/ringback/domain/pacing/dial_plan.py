@@ -18,7 +18,7 @@ TOLERANCE = 0.7
 # How soon a plan's first dial may be while nothing is known of the queue, and the dialer may be cold.
 SOONEST = 1.0
 # A dial that a cold dialer misses costs a whole interval, so a slow run waits up to this long instead.
-COLD_START = 2.0
+COLD_START = 1.7
 # A turn plans up to `HORIZON` seconds ahead, and the next begins `LEAD` before that runs out.
 # Both grow by how late the queues are.
 HORIZON = 8.0
