@@ -270,3 +270,14 @@ def test_a_return_call_begins_the_quiet_days_after_a_conversation(world, desk, w
 
     assert len(dials(wire)) == 1
     assert other.calls()[PERSON]["reason"] == "recent_conversation"
+
+
+@pytest.mark.slow
+def test_a_paused_campaign_completes_when_its_last_contact_rings_back(world, missed, ring_in):
+    campaign = missed()
+    campaign.do("pause")
+    world.run(60)
+
+    ring_in(digits="1")
+
+    assert campaign.get()["status"] == "completed"

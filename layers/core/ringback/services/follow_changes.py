@@ -7,7 +7,7 @@ from ringback.domain.basics.records import Record
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.outcomes import PICKED_UP, WAITING
-from ringback.domain.campaigns.campaign import Campaign
+from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
 from ringback.domain.checks.call_history import CallHistory
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.contact_parts import TextStatus
@@ -65,7 +65,11 @@ def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
     pacer = found.get(PacerState.key_for(ref))
     if any(_came_forward(old, new) for old, new in changes):
         _tell_of_new_work(rt, ref, pacer)
-    elif pacer and pacer.is_waiting and any(old and _left_its_lane(old, new) for old, new in changes):
+    elif (
+        pacer
+        and _awaits_the_last(campaign, pacer)
+        and any(old and _left_its_lane(old, new) for old, new in changes)
+    ):
         rt.send(Tick(run=ref, turn=pacer.turn))
 
     finished = [(new, attempt) for old, new in changes if old and (attempt := _just_finished(old, new))]
@@ -121,6 +125,11 @@ def _tell_of_new_work(rt: Runtime, ref: RunRef, pacer: PacerState | None) -> Non
     if pacer:
         rt.store.change(pacer, lambda pacer: pacer.expect_a_turn(rt.now()))
     rt.send(Tick(run=ref))
+
+
+def _awaits_the_last(campaign: Campaign, pacer: PacerState) -> bool:
+    """A paused run's pacer has no time to wake at, yet its last contact may ring back or be cancelled."""
+    return pacer.is_waiting or campaign.status is CampaignStatus.PAUSED
 
 
 def _left_its_lane(old: Contact, new: Contact) -> bool:
