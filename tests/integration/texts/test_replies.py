@@ -8,6 +8,7 @@ from standardwebhooks import Webhook
 from ringback.domain.notices.reply_notice import ReplyNotice
 from ringback.domain.texts.replies import disposition_of
 from tests.simulation.desk import CALLER, ESCALATION, numbers
+from tests.simulation.event_trials import EVENTS
 from tests.simulation.wire_carriers import on_carriers
 
 PERSON, STRANGER = numbers(2)
@@ -143,3 +144,26 @@ def test_a_flood_of_replies_is_bounded_and_does_not_undo_the_answer(wire, missed
 )
 def test_only_a_whole_message_counts(text, disposition):
     assert disposition_of(text, REPLIES) == disposition
+
+
+@pytest.mark.slow
+def test_a_yes_that_may_answer_a_scheduled_text_confirms_nothing(world, desk, wire, missed):
+    campaign = missed()
+    desk.call("DELETE", "connections/main")  # It has the same number, and the event would go by it.
+    wire.script({PERSON: ["answered"]})
+    event = {
+        "telnyx_conversation_channel": "sms_chat",
+        "telnyx_end_user_target": PERSON,
+        "telnyx_agent_target": CALLER,
+        "text": "Shall we renew your prescription?",
+        "scheduled_at_fixed_datetime": datetime.fromtimestamp(world.now + 10, UTC).isoformat(),
+    }
+    assert world.api("POST", EVENTS, json=event).status == 201
+    world.run(40)
+    assert len(wire.calls()) == 2
+
+    wire.text_in("twilio", PERSON, "yes")
+
+    record = campaign.calls()[PERSON]
+    assert (record["status"], record["disposition"]) == ("retry_scheduled", None)
+    assert [it["text"] for it in record["replies"]] == ["yes"]

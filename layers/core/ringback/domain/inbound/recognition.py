@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ringback.domain.basics.times import DAY
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.outcomes import LIVE, PERMANENT, WAITING
+from ringback.domain.calls.telephony import Channel
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.run import CompletionReason
 from ringback.domain.connections.connection import Connection
@@ -46,10 +47,17 @@ class Candidate:
     def was_rung_lately(self, now: float) -> bool:
         return self.last_dial is not None and now - self.last_dial.attempted_at <= RECENT_SECONDS
 
+    @property
+    def contacted_at(self) -> float:
+        return max(self.last_dial.attempted_at if self.last_dial else 0, self.texted_at or 0)
+
     def was_contacted_lately(self, now: float) -> bool:
-        return self.was_rung_lately(now) or (
-            self.texted_at is not None and now - self.texted_at <= RECENT_SECONDS
-        )
+        return now - self.contacted_at <= RECENT_SECONDS
+
+    def is_text_since(self, moment: float) -> bool:
+        """Whether it is a scheduled text that has gone since then, which a reply may be the answer to."""
+        event = self.campaign.event
+        return event is not None and event.channel is Channel.TEXT and self.contacted_at > moment
 
     def waits_to_repeat(self, earlier: "Candidate") -> bool:
         """Whether it is the copy that a restart made of that one, and waits for its first call."""
@@ -87,12 +95,16 @@ def returning_caller(
 
 def replying_contact(candidates: Sequence[Candidate], now: float) -> Candidate | None:
     """A reply names no one, so anyone else who waits, or was texted and is unreached, puts it in doubt."""
+    events = [it for it in candidates if it.campaign.event]
+    candidates = [it for it in candidates if not it.campaign.event]
     asked = _latest_runs([it for it in candidates if it.was_contacted_lately(now) and not it.is_called_off])
     unreached = [it for it in asked if not it.contact.picked_up]
     waiting = [it for it in candidates if it.is_waiting and not it.is_called_off]
     expected = waiting + [it for it in unreached if it.texted_at and not it.is_waiting]
     found = _only(expected or unreached or asked)
-    return found if any(found is it for it in asked) else None
+    if found is None or not any(found is it for it in asked):
+        return None
+    return None if any(event.is_text_since(found.contacted_at) for event in events) else found
 
 
 def _latest_runs(candidates: Sequence[Candidate]) -> list[Candidate]:

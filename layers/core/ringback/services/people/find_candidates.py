@@ -8,11 +8,11 @@ from ringback.services.people.find_people import indexed_under, load_matches
 
 
 def find_candidates(rt: Runtime, connection: Connection, number: str) -> list[Candidate]:
-    """Under every spelling of the phone, in the campaigns that use the connection. The oldest come first."""
+    """Under every spelling of the phone, in the campaigns and events of the connection, oldest first."""
     workspace, spellings = connection.workspace, spellings_of(number)
     prints = map(rt.fingerprints(workspace).of_number, spellings)
     matches = load_matches(rt, [ref for it in prints for ref in indexed_under(rt, workspace, it)])
     found = (
         Candidate(campaign, contact) for campaign, contact in matches if contact.phone_number in spellings
     )
-    return [it for it in found if it.uses(connection) and not it.campaign.is_for_events]
+    return [it for it in found if it.uses(connection)]

@@ -92,7 +92,9 @@ def _show_on_contacts(rt: Runtime, connection: Connection, number: str, reply: T
     others = [
         it
         for it in candidates
-        if it is not answering and (it.was_contacted_lately(reply.at) or it.is_waiting)
+        if it is not answering
+        and not it.campaign.event
+        and (it.was_contacted_lately(reply.at) or it.is_waiting)
     ]
     first = show(answering) if answering else None
     return list(filter(None, [first, *rt.system.parallel(show, others[-_MOST_CONTACTS:])]))
