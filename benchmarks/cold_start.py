@@ -43,9 +43,7 @@ def main(checkout=Path(__file__).parents[1]):
             for _ in range(_ROUNDS)
         ]
     importing, first_work = map(min, zip(*rounds, strict=True))
-    print(
-        f"A cold dialer over TLS: {importing:.3f} s to import, {first_work:.3f} s more to work"
-    )
+    print(f"A cold dialer over TLS: {importing:.3f} s to import, {first_work:.3f} s more to work")
 
 
 if __name__ == "__main__":

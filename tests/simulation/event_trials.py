@@ -51,7 +51,9 @@ def burst_of_events(count, rate, *, campaign_shares_the_line=False):
     desk, ideal = Desk(world), count / (rate - campaign_shares_the_line)
     desk.add_connection("shared", [SHARED_CALLER], rate)
     desk.call("PUT", "wallet", json={"balance": 10**7, "price_per_attempt": 3})
-    campaign = draft_for(desk, 1, 2 * ideal, 500_000, ON_THE_SHARED_LINE if campaign_shares_the_line else None)
+    campaign = draft_for(
+        desk, 1, 2 * ideal, 500_000, ON_THE_SHARED_LINE if campaign_shares_the_line else None
+    )
     due_at = round(world.now + 0.5 * count + 300)
     for number in numbers(count):
         schedule(world, number, due_at, SHARED_CALLER)
@@ -61,7 +63,9 @@ def burst_of_events(count, rate, *, campaign_shares_the_line=False):
     world.weather.requests.clear()
     world.lambdas.most_at_once = 0
     ledger = world.carrier.ledger
-    world.run_until(lambda: sum("evt_" in it.attempt_id for it in ledger) >= count, within=2 * ideal + 60, step=5)
+    world.run_until(
+        lambda: sum("evt_" in it.attempt_id for it in ledger) >= count, within=2 * ideal + 60, step=5
+    )
     world.run(30)
 
     calls = [call for call in ledger if "evt_" in call.attempt_id]

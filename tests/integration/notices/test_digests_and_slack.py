@@ -14,7 +14,9 @@ DESK, SLACK = "desk@example.com", "https://hooks.slack.example/services/T0/B0/se
 
 def unreached(desk, listed, **escalation):
     desk.world.carrier.default = lambda _: "busy"
-    return desk.start(listed, retry={"enabled": False}, escalation=escalation, attempts_per_second=50, keep_open=True)
+    return desk.start(
+        listed, retry={"enabled": False}, escalation=escalation, attempts_per_second=50, keep_open=True
+    )
 
 
 def numbers_in(texts):
@@ -24,16 +26,25 @@ def numbers_in(texts):
 def test_an_email_has_plain_words_the_chosen_variables_and_a_link(desk, world):
     rows = "phone,name,amount,Loan ID,Secret\n+13035550100,Ann,<b>12</b>,L-7,hush\n"
     campaign = desk.draft([], contacts={"id_column": "Loan ID"}, retry={"enabled": False})
-    campaign.edit(escalation={"email": DESK, "webhook_url": "https://desk.example/", "include_variables": ["Amount"]})
+    campaign.edit(
+        escalation={"email": DESK, "webhook_url": "https://desk.example/", "include_variables": ["Amount"]}
+    )
     campaign.upload(rows)
     world.carrier.default = lambda _: "no_answer"
     campaign.do("start")
     world.run(120)
 
     (email,), (post,) = world.mail.sent, world.internet.posts_to("https://desk.example/")
-    link = f"https://ringback.example/console#/campaigns/{campaign.id}/contacts/{post.json['contact_id']}?run=1"
+    link = (
+        f"https://ringback.example/console#/campaigns/{campaign.id}/contacts/{post.json['contact_id']}?run=1"
+    )
     assert {"Id: L-7", "Amount: <b>12</b>", "Last outcome: No answer"} <= set(email.text.splitlines())
-    assert (link in email.text, link in email.html, "<b>" in email.html, "hush" in email.text) == (True, True, False, False)
+    assert (link in email.text, link in email.html, "<b>" in email.html, "hush" in email.text) == (
+        True,
+        True,
+        False,
+        False,
+    )
     assert (post.json["external_id"], post.json["variables"]) == ("L-7", {"Amount": "<b>12</b>"})
 
 
@@ -68,7 +79,10 @@ def test_a_digest_lists_each_of_its_time_once(desk, world):
 
     first, second = world.mail.sent
     assert first.subject == "[Reminders] Contacts escalated — 40 people"
-    assert (numbers_in([first.text]), numbers_in([second.text])) == (Counter(numbers(40)), Counter(numbers(1, 40)))
+    assert (numbers_in([first.text]), numbers_in([second.text])) == (
+        Counter(numbers(40)),
+        Counter(numbers(1, 40)),
+    )
     assert campaign.get()["stats"]["escalated_count"] == 41
     assert not [row for row in world.table.rows.values() if row.deadline or row.kind == "waiting_escalation"]
 
@@ -79,9 +93,9 @@ def test_a_digest_survives_a_crash_at_any_step(desk, world, step):
     calls, crashed_in = count(1), []
 
     def crash(function, service, *_):
-        if function == "escalator" and next(calls) == step * 2:
+        if is_the_step := function == "escalator" and next(calls) == step * 2:
             crashed_in.append(len(world.mail.sent))
-            return True
+        return is_the_step
 
     world.weather.crash_when = crash
     campaign = unreached(desk, numbers(3), email=DESK, digest_minutes=1)
@@ -95,7 +109,12 @@ def test_a_digest_survives_a_crash_at_any_step(desk, world, step):
 
 
 def test_slack_takes_the_body_and_a_name_stays_text(desk, world):
-    unreached(desk, "phone,name,amount\n+13035550100,<!channel> & *co*,1\n", webhook_url=SLACK, webhook_format="slack")
+    unreached(
+        desk,
+        "phone,name,amount\n+13035550100,<!channel> & *co*,1\n",
+        webhook_url=SLACK,
+        webhook_format="slack",
+    )
 
     world.run(60)
 
@@ -104,7 +123,10 @@ def test_slack_takes_the_body_and_a_name_stays_text(desk, world):
     assert [block.to_dict() for block in blocks] == post.json["blocks"]  # It validates as it converts.
     assert post.json["text"] == "[Reminders] Contact escalated — ********0100"
     assert b"<!channel>" not in post.body
-    assert (blocks[1].text.type, blocks[1].text.text.splitlines()[0]) == ("plain_text", "Name: &lt;!channel&gt; &amp; *co*")
+    assert (blocks[1].text.type, blocks[1].text.text.splitlines()[0]) == (
+        "plain_text",
+        "Name: &lt;!channel&gt; &amp; *co*",
+    )
 
 
 @pytest.mark.parametrize("each", [5, pytest.param(150, marks=pytest.mark.slow)])
@@ -126,3 +148,17 @@ def test_campaigns_keep_to_slacks_rate_together_and_wait_out_its_429(desk, world
     texts = (block["text"]["text"] for it in taken for block in it.json["blocks"] if "text" in block)
     assert numbers_in(texts) == Counter(numbers(2 * each))
     assert min(b.at - a.at for a, b in pairwise(world.internet.posts_to(SLACK))) >= 1
+
+
+@pytest.mark.slow
+def test_those_who_wait_for_slack_are_posted_whole_if_the_format_changes(desk, world):
+    world.internet.serve("hooks.slack.example", lambda _: 429)
+    campaign = unreached(desk, numbers(110), webhook_url=SLACK, webhook_format="slack")
+    world.run(60)
+    campaign.do("pause")
+    campaign.edit(escalation={"webhook_url": "https://desk.example/", "webhook_format": "ringback"})
+
+    world.run(900)
+
+    posts = world.internet.posts_to("https://desk.example/")
+    assert sorted(post.json["contact_phone"] for post in posts) == numbers(110)

@@ -197,9 +197,7 @@ def test_tls_is_verified_against_the_name_in_the_url(serve, post, heard, certifi
     with pytest.raises(NotSent, match="certificate verify failed"):
         post(url)
 
-    monkeypatch.setattr(
-        http_transport, "tls_context", lambda: ssl.create_default_context(cafile=certificate)
-    )
+    monkeypatch.setattr(http_transport, "tls_context", lambda: ssl.create_default_context(cafile=certificate))
     with pytest.raises(NotSent, match="mismatch"):
         post(url.replace("localhost", "127.0.0.1"))
     assert heard == []

@@ -1,4 +1,4 @@
-"""Escalations that go out in digests and to Slack, for answers and at an end time, while a desk resolves them."""
+"""Escalations in digests and to Slack, for answers and at an end time, while a desk resolves them."""
 
 import re
 from collections import Counter
@@ -43,7 +43,9 @@ def play(seed):
         world.run(random.uniform(20, 300))
         reply = world.api("GET", "/api/v1/escalations?state=open")
         for it in reply.json["items"][:1] if reply.status == 200 else ():
-            done = world.api("POST", f"/api/v1/{campaign.path}/escalations/{it['contact_id']}/resolve", json={})
+            done = world.api(
+                "POST", f"/api/v1/{campaign.path}/escalations/{it['contact_id']}/resolve", json={}
+            )
             (resolved if done.status == 200 else in_doubt).add(it["phone_number"])
     world.weather.faults = Faults()
     world.run(5400)

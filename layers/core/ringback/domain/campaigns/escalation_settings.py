@@ -11,7 +11,9 @@ _ADDRESS = r"[A-Za-z0-9._%+'=-]+@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+"
 Addresses = Annotated[
     str,
     Field(max_length=2560),
-    form(rf"^{_ADDRESS}( *, *{_ADDRESS}){{0,9}}$", "one email address, or up to ten with commas between them"),
+    form(
+        rf"^{_ADDRESS}( *, *{_ADDRESS}){{0,9}}$", "one email address, or up to ten with commas between them"
+    ),
 ]
 
 

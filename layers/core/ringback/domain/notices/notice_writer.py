@@ -27,12 +27,12 @@ OUTCOME_WORDS = {
     Outcome.CANCELED: "The call was cancelled while it rang",
     Outcome.PROVIDER_ERROR: "The carrier had an error",
     Outcome.INTERNAL_ERROR: "The message could not be played",
-    Outcome.INVALID_NUMBER: "The number is not in service",
+    Outcome.INVALID_NUMBER: "The number is not in service, or is a fax",
     Outcome.UNDELIVERED: "The carrier would not put the call through",
 }
 _CALL_THEM = "Please call them yourself, or try another way."
 _ADVICE = {
-    "invalid_number": "The number is not in service. Correct it in your records, or reach them another way.",
+    "invalid_number": "The number does not reach a phone. Correct it in your records, or try another way.",
     "undelivered": "The carrier will not put calls through to this number. Reach them another way.",
     "time_zone_unknown": "They were not rung: their zone is unknown. Give them a timezone, or call yourself.",
     "no_time_suits_every_zone": (

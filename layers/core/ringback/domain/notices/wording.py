@@ -87,10 +87,13 @@ def _text(content: Content) -> str:
 def _html(content: Content) -> str:
     def html_of(section: Section) -> str:
         rows = "".join(
-            f'<tr><th align="left" style="padding:4px 16px 4px 0">{escape(label)}</th><td>{escape(value)}</td></tr>'
+            f'<tr><th align="left" style="padding:4px 16px 4px 0">{escape(label)}</th>'
+            f"<td>{escape(value)}</td></tr>"
             for label, value in _facts(section)
         )
-        advice = f"<p><strong>What to do next:</strong> {escape(section.advice)}</p>" if section.advice else ""
+        advice = (
+            f"<p><strong>What to do next:</strong> {escape(section.advice)}</p>" if section.advice else ""
+        )
         link = f'<p><a href="{escape(section.link)}">Open in the console</a></p>' if section.link else ""
         return f"<table>{rows}</table>{advice}{link}"
 

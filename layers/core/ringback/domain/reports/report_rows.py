@@ -53,7 +53,9 @@ class Columns(Part):
                 self.overflows |= name not in known
         return to_json([place, list(map(as_cell, fixed)), others]) + b"\n"
 
-    def table(self, fixed: Sequence[str], lines: Iterable[Line], last_words: str | None) -> Iterator[list[str]]:
+    def table(
+        self, fixed: Sequence[str], lines: Iterable[Line], last_words: str | None
+    ) -> Iterator[list[str]]:
         """The header, then the rows."""
         names = self.names
         header = [*fixed, *names, *([OVERFLOW_COLUMN] if self.overflows else [])]

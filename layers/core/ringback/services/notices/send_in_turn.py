@@ -7,7 +7,7 @@ from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.notice import Medium, Notice, Send, SendStatus
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import SendOutbox
-from ringback.domain.notices.outbox import WAITING_PREFIX, Outbox, WaitingEscalation
+from ringback.domain.notices.outbox import WAITING_PREFIX, Outbox, WaitingEscalation, outboxes_of
 from ringback.domain.notices.wording import wording_of
 from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
@@ -47,7 +47,11 @@ def _seal_a_batch(rt: Runtime, outbox: Outbox, message: SendOutbox) -> bool:
             _look_again(rt, outbox, ready_at)
             rt.store.save(outbox)
         return False
-    outbox.seal(_waiting(rt, outbox, outbox.rows_to_read) or oldest, now)
+    waiting = _waiting(rt, outbox, outbox.rows_to_read) or oldest
+    campaign = rt.store.get(Campaign.key_of(waiting[0].contact.run))
+    # A webhook that is no longer Slack's is a program's, which takes one escalation at a time.
+    may_share = campaign and outbox.ref.medium in outboxes_of(campaign, waiting[0].contact.run.list_id)
+    outbox.seal(waiting if may_share or outbox.ref.medium == "email" else waiting[:1], now)
     try:
         rt.store.save(outbox)
     except Conflict:

@@ -47,7 +47,9 @@ def list_escalations(
     return page, listed[limit - 1][0] if len(listed) > limit else None
 
 
-def resolve_escalation(rt: Runtime, campaign: Campaign, ref: ContactRef, by: str, note: str | None) -> Escalated:
+def resolve_escalation(
+    rt: Runtime, campaign: Campaign, ref: ContactRef, by: str, note: str | None
+) -> Escalated:
     """The first to resolve it stays on record, so that two people at once do not undo each other."""
     resolution = Resolution(at=rt.now(), by=by, note=note)
 
@@ -79,7 +81,9 @@ def resend_escalation(rt: Runtime, campaign: Campaign, ref: ContactRef) -> Escal
     return _work_on(rt, campaign, ref, resend)
 
 
-def _work_on(rt: Runtime, campaign: Campaign, ref: ContactRef, work: Callable[[Contact, Notice], None]) -> Escalated:
+def _work_on(
+    rt: Runtime, campaign: Campaign, ref: ContactRef, work: Callable[[Contact, Notice], None]
+) -> Escalated:
     def apply(contact: Contact) -> None:
         if contact.escalation:
             work(contact, contact.escalation)

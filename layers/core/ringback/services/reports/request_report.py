@@ -21,14 +21,18 @@ MOST_CONTACTS_AT_ONCE = 5000
 _MOST_ATTEMPTS_AT_ONCE = 15_000
 
 
-def request_report(rt: Runtime, campaign: Campaign, run: Run, name: ReportName, max_bytes: int) -> bytes | Report:
+def request_report(
+    rt: Runtime, campaign: Campaign, run: Run, name: ReportName, max_bytes: int
+) -> bytes | Report:
     """The file itself, or the record of one that is ready or on its way."""
     ref, now = campaign.ref(run), rt.now()
     key = Report.key_for(ref, name)
     found = rt.store.get_many([key, *(Tally.key_for(ref, it) for it in run.contents.shards)])
     report, tallies = found.get(key), found.all(Tally)
     figures = Figures.sum_of(tally.figures for tally in tallies)
-    is_small = figures.contacts(run) <= MOST_CONTACTS_AT_ONCE and figures["attempts"] <= _MOST_ATTEMPTS_AT_ONCE
+    is_small = (
+        figures.contacts(run) <= MOST_CONTACTS_AT_ONCE and figures["attempts"] <= _MOST_ATTEMPTS_AT_ONCE
+    )
     if report is None and is_small and len(content := _whole_report(rt, campaign, run, name)) <= max_bytes:
         return content
 
@@ -69,7 +73,9 @@ def _state_of(campaign: Campaign, run: Run, figures: Figures, writes: int) -> Ru
 
 def _begin(rt: Runtime, ref: RunRef, name: ReportName, state: RunState, replaces: Report | None) -> Report:
     now = rt.now()
-    report = Report(run=ref, name=name, build_id=rt.system.random_hex(24), began_in=state, began_at=now, check_at=now)
+    report = Report(
+        run=ref, name=name, build_id=rt.system.random_hex(24), began_in=state, began_at=now, check_at=now
+    )
     report.revision = replaces.revision if replaces else 0
     report.touch(now)
     with suppress(Conflict):  # The next poll finds what was written instead.
