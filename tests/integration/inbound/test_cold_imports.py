@@ -48,3 +48,14 @@ def test_the_collector_rests_during_the_import_and_no_longer(function):
     ).stdout.split()
 
     assert (int(runs) < 5, is_on) == (True, "True")
+
+
+@pytest.mark.slow
+def test_the_dialer_loads_nothing_of_what_is_said_on_a_call():
+    program = "import sys, functions.dialer.handler, ringback.adapters.carriers.twilio; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", program], check=True, capture_output=True, text=True
+    ).stdout.split()
+
+    assert "ringback.services.calls.place_dial" in loaded
+    assert not {"ringback.domain.calls.speech", "ringback.domain.calls.conversation"}.intersection(loaded)

@@ -3,6 +3,7 @@
 import hmac
 from base64 import b64encode
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 from urllib.parse import quote, urlsplit
 
 from ringback.adapters.carriers.api import Api, Complaint, Document, as_form, basic_auth, origin, redact, text
@@ -18,7 +19,6 @@ from ringback.adapters.carriers.records import record_of
 from ringback.adapters.carriers.reports import failure
 from ringback.adapters.carriers.twiml import read_call_fields, read_call_record
 from ringback.domain.basics.errors import Invalid
-from ringback.domain.calls.speech import Speech
 from ringback.domain.calls.telephony import (
     MAX_CALL_SECONDS,
     RING_SECONDS,
@@ -36,6 +36,9 @@ from ringback.domain.calls.telephony import (
     TextRequest,
 )
 from ringback.services.basics.outbound_ports import CarrierTraits, Http
+
+if TYPE_CHECKING:
+    from ringback.domain.calls.speech import Speech
 
 # Left alone, Twilio does not repeat a callback that met a 5xx or a slow reply.
 RETRIES = "#rc=3&rp=ct,rt,5xx"
@@ -135,7 +138,7 @@ class Twilio:
             fields["From"], fields["Body"], stopped, fields.get("To"), fields.get("MessageSid")
         )
 
-    def render(self, speech: Speech) -> Markup:
+    def render(self, speech: "Speech") -> Markup:
         from ringback.adapters.carriers.markup import Verbs  # The dialer writes none.
 
         return Verbs(retries=RETRIES).render(speech)

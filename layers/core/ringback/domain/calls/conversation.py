@@ -9,6 +9,7 @@ from ringback.domain.agents.agent import CALLBACK, NO_CALLBACK, OPT_OUT, TRANSFE
 from ringback.domain.agents.placeholders import fill
 from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.times import DateOrder
+from ringback.domain.calls.extension import extension_of
 from ringback.domain.calls.speech import (
     ACCEPT_KEY,
     AskForKey,
@@ -24,7 +25,6 @@ from ringback.domain.calls.speech import (
 )
 from ringback.domain.calls.telephony import Hook
 
-_LONGEST_EXTENSION = 20
 # No carrier tells when an extension is picked up, so the words wait for a ring or two.
 _EXTENSION_RING_SECONDS = 5
 _PLAYED = "played"
@@ -40,12 +40,6 @@ _ENGLISH_REPLIES = {
     NO_CALLBACK: "Thank you. We have noted your request. Goodbye.",
     OPT_OUT: "You will not be called again. Goodbye.",
 }
-
-
-def extension_of(variables: Mapping[str, str]) -> str | None:
-    """The keys in `phone_extension`, however it is written: `x 12`, `Ext. 12#`."""
-    keys = re.sub(r"[^0-9*#]", "", variables.get("phone_extension", "")).lstrip("#")
-    return keys if 0 < len(keys) <= _LONGEST_EXTENSION else None
 
 
 def times_played(keys_url: str) -> int:

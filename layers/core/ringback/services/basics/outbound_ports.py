@@ -3,9 +3,8 @@
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
-from ringback.domain.calls.speech import Speech
 from ringback.domain.calls.telephony import (
     Account,
     Callback,
@@ -17,6 +16,9 @@ from ringback.domain.calls.telephony import (
     Placement,
     TextRequest,
 )
+
+if TYPE_CHECKING:
+    from ringback.domain.calls.speech import Speech
 
 
 class HttpFailure(Exception):
@@ -85,7 +87,7 @@ class Carrier(Protocol):
     def read_inbound_text(self, callback: Callback) -> InboundText | None:
         """Raises `Forbidden` unless the signature is right. `None` for any other kind of event."""
 
-    def render(self, speech: Speech) -> Markup: ...
+    def render(self, speech: "Speech") -> Markup: ...
 
 
 @dataclass(frozen=True, slots=True)

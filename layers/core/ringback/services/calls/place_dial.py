@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ringback.domain.agents.agent import Agent
 from ringback.domain.agents.placeholders import fill
 from ringback.domain.calls.attempt import Attempt
-from ringback.domain.calls.conversation import extension_of
+from ringback.domain.calls.extension import extension_of
 from ringback.domain.calls.telephony import (
     CallReport,
     Channel,
