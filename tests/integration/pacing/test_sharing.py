@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.simulation.desk import numbers
+from tests.simulation.desk import Desk, numbers
 from tests.simulation.event_trials import burst_of_events, lateness_of_an_event
 from tests.simulation.pace_trials import (
     ON_THE_SHARED_LINE,
@@ -12,6 +12,7 @@ from tests.simulation.pace_trials import (
     seconds_until_the_line_is_full_again,
     share_of,
 )
+from tests.simulation.world import World
 
 pytestmark = pytest.mark.slow
 
@@ -29,7 +30,9 @@ def test_a_crowded_line_serves_everyone_puts_events_first_and_is_soon_full_again
     assert seconds_until_the_line_is_full_again(desk, campaigns) < 10
 
 
-def test_a_slow_campaign_keeps_its_rate_beside_one_that_would_fill_the_line(world, desk):
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_slow_campaign_keeps_its_rate_beside_one_that_would_fill_the_line(seed):
+    desk = Desk(world := World(seed))
     desk.add_connection("shared", [SHARED_CALLER], rate=10)
     desk.start(numbers(800), ON_THE_SHARED_LINE, attempts_per_second=50, concurrency_limit=None)
     slow = desk.start(numbers(100, 5000), ON_THE_SHARED_LINE, attempts_per_second=1, concurrency_limit=None)

@@ -160,3 +160,9 @@ def test_a_campaign_in_mid_ladder_goes_on_and_its_contacts_can_be_cancelled_but_
     assert not [it for it in rung if it in logged or contact_id_of(world.workspace, it) in logged]
     stack.campaign.do("restart", scope="all")
     assert stack.campaign.calls()[waiting]["contact_id"] != again.json["contact_id"]
+
+
+def test_a_phone_is_cancelled_by_its_other_spelling(desk):
+    desk.draft(["+5491123456789"])
+
+    assert desk.post("people/cancel", phone_number="+541123456789") == {"cancelled": 1}

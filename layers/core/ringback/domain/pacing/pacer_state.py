@@ -36,6 +36,7 @@ class PacerState(Record):
     ticks: Lateness = Field(default_factory=Lateness)
     dials: DialWatch = Field(default_factory=DialWatch)
     queued_on: list[str] = []  # The connections in whose queues it has a place.
+    planned_on: set[str] = Field(default_factory=set, exclude=True)  # In this turn alone.
     rotation: Rotation = Field(default_factory=Rotation)
     # Contacts in the dial queue, with the moment after which their dial can no longer go out.
     released: dict[str, float] = {}

@@ -14,7 +14,7 @@ def find_all_of(rt: Runtime, workspace: str, person: Person) -> list[Contact]:
     """With those whose number it once was, and those in lists that were dropped and await their purge."""
     if person.phone_number is not None:
         numbers = spellings_of(person.phone_number)
-        refs = [ref for number in numbers for ref in refs_by_number(rt, workspace, number)]
+        refs = refs_by_number(rt, workspace, person.phone_number)
     else:
         refs = indexed_under(
             rt, workspace, rt.fingerprints(workspace).of_external_id(person.external_id or "")

@@ -46,6 +46,7 @@ class Booking:
         now, pacer = self.rt.now(), self.pacer
         turns = {it.connection_id: at for it in self.lines if (at := Sharing(it, now).back_at(pacer.run))}
         pacer.queued_on, self.back_at = sorted(turns), max(turns.values(), default=None)
+        pacer.planned_on = {line.connection_id for line in self.lines}
         if plan.held_by:
             pacer.holdup = Holdup.CONNECTION_RATE
         return plan
@@ -60,11 +61,13 @@ class Booking:
         # Moments that follow on from the last turn's are worth trying: to skip them is to lose them for sure.
         follows_on = self.pacer.cursor > now + SOONEST and not any(it.back_at(run) for it in sharings)
         start = start if follows_on else max(start, now + self.pacer.notice(now, self.rate))
+        # A slow line would idle through a fast one's turn, so its meter paces it, unless others need gaps.
+        is_left_whole = all(it.rate == line.rate for it, line in zip(left, self.lines, strict=True))
         plan = plan_dials(
             candidates,
             self.lines,
             self.pacer.rotation,
-            rate=rate,
+            rate=self.rate if len(self.lines) > 1 and is_left_whole else rate,
             start=start,
             end=min(end, *ends.values()),
             limit=math.ceil(min(limit, most)),

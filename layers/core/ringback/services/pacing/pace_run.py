@@ -105,7 +105,8 @@ class _Turn:
         pacer = self.pacer
         was_queued_on, pacer.queued_on = pacer.queued_on, []
         following = self._work()
-        for connection_id in sorted({*was_queued_on} - {*pacer.queued_on}):
+        # Where it planned, it has said whether it still needs a share, though it may have left the queue.
+        for connection_id in sorted({*was_queued_on} - {*pacer.queued_on} - pacer.planned_on):
             leave_line(self.rt, pacer.run, connection_id)
         return following
 

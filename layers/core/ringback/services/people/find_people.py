@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ringback.domain.basics.refs import ContactRef, contact_id_of
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.numbers.other_spellings import spellings_of
 from ringback.domain.people.pointer import Pointer
 from ringback.services.basics.runtime import Runtime
 from ringback.services.people.migrate import campaign_partitions, is_migrated, older_lists
@@ -19,7 +20,8 @@ class Match(NamedTuple):
 def find_by_number(rt: Runtime, workspace: str, phone_number: str, *, ever: bool = False) -> list[Match]:
     """Takes a number as the do-not-call list holds it. With `ever`, also those whose number it once was."""
     matches = load_matches(rt, refs_by_number(rt, workspace, phone_number))
-    return [match for match in matches if ever or match.contact.listed_number == phone_number]
+    spellings = spellings_of(phone_number)
+    return [match for match in matches if ever or match.contact.listed_number in spellings]
 
 
 def find_by_external_id(rt: Runtime, workspace: str, external_id: str) -> list[Match]:
@@ -29,9 +31,12 @@ def find_by_external_id(rt: Runtime, workspace: str, external_id: str) -> list[M
 
 
 def refs_by_number(rt: Runtime, workspace: str, phone_number: str) -> list[ContactRef]:
-    """Wherever a contact that has ever had the number may be."""
-    unindexed = [] if is_migrated(rt) else list(_unindexed(rt, workspace, phone_number))
-    return [*indexed_under(rt, workspace, rt.fingerprints(workspace).of_number(phone_number)), *unindexed]
+    """Wherever a contact that has ever had the number, in any of its spellings, may be."""
+    refs: list[ContactRef] = []
+    for spelling in spellings_of(phone_number):
+        unindexed = [] if is_migrated(rt) else list(_unindexed(rt, workspace, spelling))
+        refs += [*indexed_under(rt, workspace, rt.fingerprints(workspace).of_number(spelling)), *unindexed]
+    return refs
 
 
 def indexed_under(rt: Runtime, workspace: str, fingerprint: str, list_id: str = "") -> list[ContactRef]:
