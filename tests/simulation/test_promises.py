@@ -10,9 +10,7 @@ from tests.simulation.story import STORM, Story
 
 def seeds_of(story):
     count = 200 if story == "campaigns" else 20
-    return [
-        pytest.param(story, seed, marks=[pytest.mark.slow] * (seed not in (1, 2))) for seed in range(count)
-    ]
+    return [pytest.param(story, seed, marks=[pytest.mark.slow] * (seed != 1)) for seed in range(count)]
 
 
 @pytest.mark.parametrize(("story", "seed"), [it for story in stories.NAMES for it in seeds_of(story)])
@@ -29,6 +27,7 @@ def test_the_storm_can_bring_every_fault():
     assert not unseen
 
 
+@pytest.mark.slow
 def test_a_seed_replays_exactly():
     def ledger():
         return [(call.at, call.attempt_id, call.outcome) for call in Story(7).tell().world.carrier.ledger]

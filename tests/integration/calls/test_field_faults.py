@@ -136,6 +136,7 @@ def test_each_attempt_shows_a_number_of_the_connection_that_placed_it(world, des
     assert (len(recorded), set(recorded)) == (3, {"main", "spare"})
 
 
+@pytest.mark.slow
 def test_a_dial_queued_in_the_evening_and_delivered_at_three_waits_for_the_morning():
     world = World(start="2027-01-11T19:37:00-05:00")
     three, nine = (datetime.fromisoformat(f"2027-01-12T0{hour}:00:00-05:00").timestamp() for hour in (3, 9))

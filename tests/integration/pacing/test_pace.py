@@ -28,12 +28,14 @@ def test_the_rate_is_reached_and_never_passed(world, desk, rate, contacts):
     assert busiest_ten_seconds(times(world)) <= math.ceil(11 * rate)
 
 
+@pytest.mark.slow
 def test_suppressed_contacts_cost_no_pace(world, desk):
     desk.post("dnc", phone_numbers=numbers(300)[::2])
     desk.start(numbers(300), attempts_per_second=2, concurrency_limit=None).wait_for("completed", within=300)
     assert rate_of(times(world)) >= 0.98 * 2
 
 
+@pytest.mark.slow
 def test_an_outage_of_the_queue_is_not_followed_by_a_burst(world, desk):
     back_at = world.now + 90
     world.queues.intercept = lambda queue, body, delay: [

@@ -58,6 +58,7 @@ def test_a_short_list_whose_report_outgrows_a_reply_is_built_too(campaign, world
     ("service", "operation", "nth"),
     [("s3", "put", 2), ("s3", "put", 4), ("s3", "get", 2), ("sqs", "send", 2)],
 )
+@pytest.mark.slow
 def test_a_build_that_is_killed_goes_on(campaign, world, shrink, service, operation, nth, moment):
     inline, calls = ask(campaign).body, count(1)
     shrink()

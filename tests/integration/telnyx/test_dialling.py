@@ -138,6 +138,7 @@ def test_the_wallet_pays_for_what_it_can_and_the_rest_fail(events, desk, world):
     assert (len(world.carrier.ledger), desk.call("GET", "wallet")["balance"]) == (1, 102)
 
 
+@pytest.mark.slow
 def test_two_hundred_at_one_moment_keep_to_the_rate_of_their_connection(events, desk, world):
     desk.add_connection("slow", ["+12025550150"], rate=1)
     at = world.now + 300

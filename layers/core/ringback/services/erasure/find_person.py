@@ -13,7 +13,6 @@ from ringback.services.people.find_people import indexed_under, refs_by_number
 def find_all_of(rt: Runtime, workspace: str, person: Person) -> list[Contact]:
     """With those whose number it once was, and those in lists that were dropped and await their purge."""
     if person.phone_number is not None:
-        numbers = spellings_of(person.phone_number)
         refs = refs_by_number(rt, workspace, person.phone_number)
     else:
         refs = indexed_under(
