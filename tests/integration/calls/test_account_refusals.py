@@ -114,7 +114,7 @@ def test_no_resume_with_nothing_cured_uses_up_the_list(world, desk):
 
     campaign.do("resume")
     assert_paused_at_no_cost(world, campaign)
-    assert "40 dials" in campaign.get()["pause_detail"]
+    assert [call.to for call in world.carrier.ledger[-40:]] == numbers(40)
 
     campaign.do("resume")
     assert_paused_at_no_cost(world, campaign)
