@@ -792,7 +792,7 @@ Resources:
       FunctionName: !Ref DialerFunction
       EventSourceArn: !GetAtt DialQueue.Arn
       BatchSize: !If [IsNewAccount, 10, 1]
-      ScalingConfig: !If [IsNewAccount, {MaximumConcurrency: 3}, !Ref AWS::NoValue]
+      ScalingConfig: !If [IsNewAccount, {MaximumConcurrency: 2}, !Ref AWS::NoValue]
       MaximumBatchingWindowInSeconds: 0
       FunctionResponseTypes: [ReportBatchItemFailures]
 

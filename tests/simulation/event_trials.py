@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from itertools import cycle
 from typing import NamedTuple
 
+from greenlet import getcurrent
+
 from ringback.domain.basics.times import iso
 from tests.simulation.carrier import Step
 from tests.simulation.climate import USUAL_ACCOUNT
@@ -90,7 +92,7 @@ def lateness_of_an_event(world, number, notice):
 
 @dataclass
 class _CountingTable:
-    """Counts rows, and index entries that are fetched or only counted."""
+    """Counts rows, and index entries that are fetched or only counted, for the API alone."""
 
     inner: MemoryTable
     read: int = 0
@@ -98,6 +100,9 @@ class _CountingTable:
     def __getattr__(self, name):
         def operation(*args, **kwargs):
             result = getattr(self.inner, name)(*args, **kwargs)
+            process = getattr(getcurrent(), "process", None)
+            if process is None or process.function != "api":  # A pacer may take a turn meanwhile.
+                return result
             if name == "page":
                 self.read += len(self.inner.page(*args, **kwargs | {"tag": None})[0])
             elif name in ("get", "get_many", "lane", "count_lane"):
