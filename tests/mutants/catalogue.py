@@ -199,7 +199,7 @@ MUTANTS = [
         dial_batch("rt.now() < slots[-1].at + TOLERANCE:", "rt.now():"),
         place_dial("min(self.slot.at + TOLERANCE, self.allowed_until)", "self.allowed_until"),
         breaks={4, 5},
-        story="campaigns",
+        story="long_lists",
     ),
     # Promise 5
     Mutant(
