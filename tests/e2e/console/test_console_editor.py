@@ -28,8 +28,6 @@ RENAMED = {
     "credentials": "credentials.auth_token",
 }
 WITHOUT_A_CONTROL = {
-    "config_url": "A program's way to send the settings that these forms show.",
-    "config.webhook.metadata": "Any JSON, which only the program that set it can read.",
     "config.retry.enabled": "A ladder with no retries says the same.",
     "config.retry.maxAttempts": "Another way to write the ladder.",
     "config.retry.intervalMinutes": "Another way to write the ladder.",
@@ -198,7 +196,9 @@ def test_saving_every_form_changes_no_setting(workspace, page):
         default_region="GB",
     )
     share = {"connection_id": "simulator", "weight": 3, "phone_numbers": connection["phone_numbers"]}
-    before = workspace.api("PATCH", path, connections=[share], agent_version=1, description="Ours.")
+    before = workspace.api(
+        "PATCH", path, connections=[share], agent_version=1, description="Ours.", config_url=url
+    )
     workspace.sign_in(page)
 
     visit(page, f"{path}/edit/contacts")

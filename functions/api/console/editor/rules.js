@@ -32,6 +32,14 @@ function retryOf({ on, short_duration_seconds }, delays) {
   };
 }
 
+function metadataOf(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw ApiError.inField("config.webhook.metadata", 'Write it as JSON, such as {"team": "billing"}.');
+  }
+}
+
 function settingsOf({ start_at, end_at, config, ...others }, { delays, periods, caps }, before) {
   const { time_window: window, escalation, webhook, follow_up_text: text } = config;
   if (!window.days.length && !periods.length)
@@ -54,7 +62,7 @@ function settingsOf({ start_at, end_at, config, ...others }, { delays, periods, 
       // Sending it would replace a policy set through the API, which can say more than this form can.
       retry: isSameRetry ? undefined : retry,
       escalation: { ...escalation, enabled: escalation.enabled ? null : false },
-      webhook: webhook.url ? webhook : null,
+      webhook: webhook.url ? { ...webhook, metadata: metadataOf(webhook.metadata) } : null,
     },
   };
 }

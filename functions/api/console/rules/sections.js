@@ -176,7 +176,7 @@ export function legalFields({ compliance }, caps) {
   ];
 }
 
-export function moreFields({ start_at, end_at, description, agent_version, config }) {
+export function moreFields({ start_at, end_at, description, agent_version, config_url, config }) {
   const moment = (name, label, value) =>
     field(name, label, { type: "datetime-local", value: toLocalInput(value), hint: `In ${browserZone}.` });
   return folded(
@@ -185,6 +185,13 @@ export function moreFields({ start_at, end_at, description, agent_version, confi
       moment("start_at", "Start no sooner than", start_at),
       moment("end_at", "End by", end_at),
       urlField("config.webhook.url", "Address told of every call", config.webhook?.url),
+      field("config.webhook.metadata", "Extra details sent to that address", {
+        value: config.webhook?.metadata && JSON.stringify(config.webhook.metadata),
+        hint: 'As JSON, such as {"team": "billing"}.',
+      }),
+      urlField("config_url", "Address where your own bot fetches a call’s settings", config_url, {
+        hint: "Leave it blank to use Ringback’s own.",
+      }),
       numberField("agent_version", "Keep to this version of the agent", agent_version, {
         placeholder: "Always the latest",
       }),
