@@ -14,6 +14,7 @@ from ringback.domain.checks.screening import expected_dial
 from ringback.domain.contact_files.limits import MEGABYTE
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.contact_parts import TextStatus
+from ringback.domain.contacts.leftovers import end_if_left_over
 from ringback.services.basics.links import recording_url
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.past_ladders import with_past_ladders
@@ -160,8 +161,7 @@ class ContactReply(Reply):
         past_ladders: int = _LADDERS_IN_A_LIST,
     ) -> Self:
         run = campaign.run_of(contact.run)
-        if run and run.leftover_status and contact.status in WAITING:
-            contact.end(run.leftover_status, run.completion_reason)
+        end_if_left_over(contact, run)
         waits, callback = contact.status in WAITING, contact.callback
         at, reason = expected_dial(contact, campaign, now) if waits else (None, contact.reason)
         return cls(

@@ -2,12 +2,12 @@
 
 from ringback.domain.agents.agent import TRANSFER_FAILED
 from ringback.domain.basics.inputs import normalised
-from ringback.domain.calls.outcomes import WAITING
 from ringback.domain.campaigns.campaign import SYSTEM, Campaign
 from ringback.domain.campaigns.notice import Cause, Notice, Resolution
 from ringback.domain.campaigns.run import CompletionReason
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.contact_parts import Answer
+from ringback.domain.contacts.leftovers import end_if_left_over
 
 
 def escalate(contact: Contact, campaign: Campaign, cause: Cause, now: float) -> None:
@@ -71,9 +71,8 @@ def _predates(notice: Notice, answer: Answer) -> bool:
 def end_with_run(contact: Contact, campaign: Campaign, now: float) -> None:
     """Ends a contact that still waits when its run is over."""
     run = campaign.run_of(contact.run)
-    if not (run and run.leftover_status and contact.status in WAITING):
+    if not (run and end_if_left_over(contact, run)):
         return
-    contact.end(run.leftover_status, run.completion_reason)
     is_expiry = run.completion_reason is CompletionReason.END_TIME
     if (
         is_expiry

@@ -4,6 +4,7 @@ from ringback.domain.calls.outcomes import LIVE, WAITING
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.contact import CANCELLED, Contact
 from ringback.domain.contacts.contact_parts import Cancellation, TextStatus
+from ringback.domain.contacts.leftovers import end_if_left_over
 
 # For what follows a contact's last write: the rest of its batch, its webhook, a late fact about its call.
 SETTLE_SECONDS = 10
@@ -18,8 +19,7 @@ def has_work_left(contact: Contact) -> bool:
 def bring_to_rest(contact: Contact, campaign: Campaign | None, cancellation: Cancellation) -> None:
     """A call that is on is left to finish, so that an opt-out made on it is heard."""
     run = campaign.run_of(contact.run) if campaign else None
-    if run and run.leftover_status and contact.status in WAITING:
-        contact.end(run.leftover_status, run.completion_reason)
+    end_if_left_over(contact, run)
     if has_work_left(contact):
         contact.cancel(cancellation)
     if contact.text and contact.text.status is TextStatus.WAITING:

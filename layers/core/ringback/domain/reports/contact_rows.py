@@ -1,8 +1,8 @@
 """The contact report: a row for each person, dialled or not."""
 
-from ringback.domain.calls.outcomes import WAITING
 from ringback.domain.campaigns.run import Run
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.leftovers import end_if_left_over
 from ringback.domain.reports.report_rows import Columns, Line, local_time, origin_of
 
 CONTACT_COLUMNS = (
@@ -13,8 +13,7 @@ CONTACT_COLUMNS = (
 
 
 def contact_line(contact: Contact, run: Run, zone: str, columns: Columns) -> Line:
-    # The pacer ends those who still wait in the background; they read as ended from the first moment.
-    leftover = run.leftover_status if contact.status in WAITING else None
+    end_if_left_over(contact, run)
     last, notice = contact.attempts[-1] if contact.attempts else None, contact.escalation
     resolution = notice.resolution if notice else None
     notes = (it.note for it in (resolution, contact.cancellation) if it)
@@ -23,8 +22,8 @@ def contact_line(contact: Contact, run: Run, zone: str, columns: Columns) -> Lin
         "name": contact.name,
         "phone_number": contact.phone_number,
         "external_id": contact.external_id,
-        "status": leftover or contact.status,
-        "reason": run.completion_reason if leftover else contact.reason,
+        "status": contact.status,
+        "reason": contact.reason,
         "disposition": contact.disposition,
         "dials": contact.dials_made,
         "last_outcome": last and last.outcome,

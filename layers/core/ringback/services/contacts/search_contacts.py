@@ -11,12 +11,13 @@ from zoneinfo import ZoneInfo
 from ringback.domain.basics.errors import Invalid
 from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.refs import ContactRef, RunRef
-from ringback.domain.calls.outcomes import WAITING, ContactStatus
+from ringback.domain.calls.outcomes import ContactStatus
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.notice import EscalationState
 from ringback.domain.campaigns.run import Run
 from ringback.domain.cohorts.cohort import Cohort, cohorts_partition
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.leftovers import end_if_left_over
 from ringback.domain.contacts.number_claim import NumberClaim
 from ringback.domain.numbers.phone_numbers import BadNumber, spelling_to_e164
 from ringback.services.basics.runtime import Runtime
@@ -81,9 +82,7 @@ def search_contacts(
     ref, zone = campaign.ref(run), ZoneInfo(campaign.settings.config.time_window.zone)
 
     def keep(contact: Contact) -> bool:
-        # The pacer ends those who still wait in the background; they read as ended from the first moment.
-        if run.leftover_status and contact.status in WAITING:
-            contact.end(run.leftover_status, run.completion_reason)
+        end_if_left_over(contact, run)
         return search.finds(contact, zone)
 
     if search.external_id is not None:

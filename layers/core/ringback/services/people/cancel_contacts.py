@@ -3,6 +3,7 @@
 from ringback.domain.calls.outcomes import LIVE, WAITING
 from ringback.domain.contacts.contact import CANCELLED, Contact
 from ringback.domain.contacts.contact_parts import Cancellation
+from ringback.domain.contacts.leftovers import end_if_left_over
 from ringback.services.basics.runtime import Runtime
 from ringback.services.people.find_people import Match, load_matches
 
@@ -24,8 +25,7 @@ def _cancel(rt: Runtime, match: Match, cancellation: Cancellation) -> Contact:
     run = campaign.run_of(seen.run)
 
     def cancel(contact: Contact) -> None:
-        if run and run.leftover_status and contact.status in WAITING:
-            contact.end(run.leftover_status, run.completion_reason)
+        end_if_left_over(contact, run)
         if contact.status in WAITING | LIVE or not contact.picked_up or contact.escalation:
             contact.cancel(cancellation)
 
