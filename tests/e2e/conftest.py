@@ -1,11 +1,8 @@
-import os
 from collections.abc import Iterator
 
 import pytest
 
 from ringback_cli.local import LocalStack
-from tests.e2e import browsing
-from tests.e2e.clinic import served_clinic
 
 
 @pytest.fixture(scope="session")
@@ -13,35 +10,3 @@ def stack() -> Iterator[LocalStack]:
     """The real functions on the local stack. Its tests share one clock, which only moves forward."""
     with LocalStack() as running:
         yield running
-
-
-@pytest.fixture(scope="module")
-def clinic():
-    with served_clinic() as running:
-        yield running
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not browsing.find_chromium():
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up("The console's tests need chromium on PATH.")
-    with browsing.chromium() as running:
-        yield running
-
-
-@pytest.fixture
-def browser_errors():
-    """What the browser logs as an error, breaches of the content security policy among them."""
-    errors = []
-    yield errors
-    assert errors == []
-
-
-@pytest.fixture
-def page(browser, browser_errors):
-    page = browsing.new_page(browser)
-    page.on("console", lambda it: browser_errors.append(it.text) if it.type == "error" else None)
-    page.on("pageerror", lambda it: browser_errors.append(it.stack))
-    yield page
-    page.context.close()

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import Workspace, choose_file, follow, press, press_in_menu
+from tests.e2e.console.browsing import Workspace, choose_file, follow, press, press_in_menu
 
 MARKUP = "<img src=x onerror=alert(1)><b>Ada</b>"
 LIST = f"""Name,Phone,Amount

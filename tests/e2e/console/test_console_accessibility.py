@@ -6,8 +6,8 @@ from itertools import product
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from tests.e2e.browsing import DESKTOP, PHONE, new_page, visit
-from tests.e2e.clinic import ADA, EMMY, MARIE, served_clinic
+from tests.e2e.console.browsing import DESKTOP, PHONE, new_page, visit
+from tests.e2e.console.clinic import ADA, EMMY, MARIE, served_clinic
 
 READ_ROUTES = """async () => {
     const router = new URL("router.js", document.querySelector("script").src);

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import Workspace, choose_file, follow, press
+from tests.e2e.console.browsing import Workspace, choose_file, follow, press
 
 MARKUP = "<img src=x onerror=alert(1)>Ada"
 

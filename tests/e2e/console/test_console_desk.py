@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 from ringback.domain.basics.times import DAY, HOUR, iso
-from tests.e2e.browsing import follow, press, press_in_menu, visit
-from tests.e2e.clinic import ADA, ALAN, EMMY, ROSA, ZONE, served_clinic
+from tests.e2e.console.browsing import follow, press, press_in_menu, visit
+from tests.e2e.console.clinic import ADA, ALAN, EMMY, ROSA, ZONE, served_clinic
 from tests.simulation.desk import numbers
 
 

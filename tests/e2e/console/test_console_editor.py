@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import Workspace, choose_file, follow, new_page, press, visit
-from tests.e2e.served_world import ServedWorld
+from tests.e2e.console.browsing import Workspace, choose_file, follow, new_page, press, visit
+from tests.e2e.console.served_world import ServedWorld
 from tests.simulation.carrier import CREDENTIALS, Step
 
 ADA, GRACE, MINE = "+12065550171", "+12065550172", "+12065550199"

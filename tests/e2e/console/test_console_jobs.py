@@ -4,8 +4,8 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import choose_file, follow, press
-from tests.e2e.clinic import ADA, CONFIRMS, GRACE, HEADINGS, LINUS, MARIE, served_clinic
+from tests.e2e.console.browsing import choose_file, follow, press
+from tests.e2e.console.clinic import ADA, CONFIRMS, GRACE, HEADINGS, LINUS, MARIE, served_clinic
 
 # The browser does the counting: each click, each Enter and each choice of a file or from a menu.
 COUNT_ACTIONS = """() => {

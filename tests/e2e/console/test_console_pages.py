@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.e2e.browsing import PHONE, Workspace, press
+from tests.e2e.console.browsing import PHONE, Workspace, press
 
 LONG_NAME = "Wolfeschlegelsteinhausenbergerdorff" * 3
 SECTIONS = [

@@ -7,7 +7,7 @@ from itertools import product
 from random import Random
 
 from ringback.domain.basics.times import HOUR, MINUTE
-from tests.e2e.served_world import ServedWorld
+from tests.e2e.console.served_world import ServedWorld
 from tests.simulation.desk import CampaignHandle, Desk
 from tests.simulation.wire_carriers import WireCarriers
 

@@ -1,11 +1,11 @@
-"""Remakes the README's picture, of a simulated clinic: `python -m tests.e2e.console_screenshot`."""
+"""Remakes the README's picture, of a simulated clinic: `python -m tests.e2e.console.screenshot`."""
 
 from pathlib import Path
 
-from tests.e2e.browsing import chromium, new_page
-from tests.e2e.clinic import ZONE, served_clinic
+from tests.e2e.console.browsing import chromium, new_page
+from tests.e2e.console.clinic import ZONE, served_clinic
 
-PICTURE = Path(__file__).parents[2] / "docs/images/console.png"
+PICTURE = Path(__file__).parents[3] / "docs/images/console.png"
 
 
 def main():
