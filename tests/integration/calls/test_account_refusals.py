@@ -52,9 +52,8 @@ def assert_paused_at_no_cost(world, campaign):
 def test_an_accounts_fault_pauses_and_everyone_is_reached_after_the_cure(
     world, desk, wire, carrier, code, words, cure
 ):
-    contacts = 500 if (carrier, code) in MAY_BE_THE_NUMBERS else 30
     wire.default_script([refused(code)])
-    campaign = desk.start(numbers(contacts), wire.connect(carrier), attempts_per_second=20, **FREELY)
+    campaign = desk.start(numbers(500), wire.connect(carrier), attempts_per_second=20, **FREELY)
 
     assert_paused_at_no_cost(world, campaign)
     detail = campaign.get()["pause_detail"]
@@ -65,7 +64,7 @@ def test_an_accounts_fault_pauses_and_everyone_is_reached_after_the_cure(
     wire.default_script(["answered"])
     campaign.do("resume")
     campaign.wait_for("completed", within=300)
-    assert list(histories(campaign).values()) == [("completed", "answered")] * contacts
+    assert list(histories(campaign).values()) == [("completed", "answered")] * 500
 
 
 @pytest.mark.slow
@@ -199,6 +198,21 @@ def test_a_few_barred_numbers_fail_by_themselves_wherever_they_stand(world, desk
 
     assert campaign.wait_for("completed", within=200)["stats"]["failed"] == len(barred)
     assert len(world.carrier.ledger) == contacts
+
+
+@pytest.mark.parametrize("left", [3, 9])
+def test_an_account_that_breaks_near_the_end_of_a_list_fails_no_one(world, desk, left):
+    world.carrier.default = lambda _: (
+        "no_business_profile" if len(world.carrier.ledger) >= 12 - left else "answered"
+    )
+    campaign = desk.start(numbers(12), attempts_per_second=1, **FREELY)
+
+    campaign.wait_for("paused", within=100)
+    world.carrier.default = lambda _: "answered"
+    campaign.do("resume")
+
+    assert campaign.wait_for("completed", within=200)["stats"]["completed"] == 12
+    assert not escalations(world)
 
 
 @pytest.mark.parametrize("rings", [(3, 3, 3), (3, 200, 400)], ids=["together", "minutes apart"])

@@ -33,8 +33,8 @@ _PATIENCE_SECONDS = 15 * MINUTE
 _SAMPLE_PER_SHARD = 20
 # A refusal comes back long before a good call is picked up, so a streak must outnumber those still ringing.
 _OUTNUMBERS = 4
-# Contacts that come one by one are each believed before the next can tell, so they cannot wait for ten.
-_FEED_PAUSES_AT = 3
+# At the end of a list, or in a feed of single contacts, a streak cannot be left to grow to its usual length.
+_PAUSES_AT_THE_END = 3
 
 
 class _Finding(Enum):
@@ -138,9 +138,8 @@ class _Inquiry:
             self.refusals.add(other)
         rang_before = any(attempt.got_through for attempt in self.contact.attempts)
         numbers = self.length if self.refusals.add(self.dial).only_number is None else 1
-        too_many = _FEED_PAUSES_AT if self.campaign.stays_open else PAUSES_AT
         if numbers > self.refusals.forgiven(self.dial) and (
-            numbers >= too_many or rang_before or not self._connection_has_worked()
+            numbers >= _PAUSES_AT_THE_END or rang_before or not self._connection_has_worked()
         ):
             return _Finding.THE_ACCOUNTS
         if outlook.has_first_dials or (rang_before and outlook.next_dial_at is not None):
