@@ -661,6 +661,9 @@ Resources:
               Action: ses:GetEmailIdentity
               Resource: !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
             - Effect: Allow
+              Action: scheduler:GetSchedule
+              Resource: !Sub arn:${AWS::Partition}:scheduler:${AWS::Region}:${AWS::AccountId}:schedule/${ScheduleGroup}/*
+            - Effect: Allow
               Action: sqs:GetQueueAttributes
               Resource:
                 - !GetAtt PaceDeadLetters.Arn
@@ -673,6 +676,7 @@ Resources:
       Environment:
         Variables:
           ACCOUNT_SIZE: !Ref AccountSize
+          SWEEP_SCHEDULE: !Sub ${ScheduleGroup}/${SweepSchedule}
           DEAD_LETTER_QUEUES: !Sub >-
             Pace=${PaceDeadLetters.QueueName}
             Dial=${DialDeadLetters.QueueName}

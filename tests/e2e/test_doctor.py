@@ -58,6 +58,22 @@ def api_told(stack, **variables):
         functions.update_function_configuration(FunctionName=name, Environment={"Variables": before})
 
 
+@contextmanager
+def sweeps_disabled(stack):
+    scheduler = stack.client("scheduler")
+    schedule = scheduler.get_schedule(
+        GroupName=stack.resource("ScheduleGroup"), Name=stack.resource("SweepSchedule")
+    )
+    kept = {
+        it: schedule[it] for it in ("GroupName", "Name", "ScheduleExpression", "FlexibleTimeWindow", "Target")
+    }
+    scheduler.update_schedule(**kept, State="DISABLED")
+    try:
+        yield
+    finally:
+        scheduler.update_schedule(**kept, State="ENABLED")
+
+
 def test_a_sound_stack_is_found_by_name_and_passes(patient, tmp_path):
     shell = Shell(tmp_path, RINGBACK_URL="http://127.0.0.1:1", **aws_environment(patient.aws_endpoint))
     shown = shell.run("doctor", "--stack", STACK_NAME).stdout
@@ -100,10 +116,14 @@ def test_a_broken_api_is_a_finding_too(patient, failures):
         assert "ApiFunctionRole" in failures()["api"]
 
 
-def test_a_public_url_that_leads_elsewhere_and_a_misspelt_zone_are_named(patient, failures):
-    with api_told(patient, PUBLIC_URL=patient.simulator.url, DEFAULT_TIMEZONE="America/NewYork"):
+def test_a_public_url_that_leads_elsewhere_a_misspelt_zone_and_no_sweeps_are_named(patient, failures):
+    with (
+        api_told(patient, PUBLIC_URL=patient.simulator.url, DEFAULT_TIMEZONE="America/NewYork"),
+        sweeps_disabled(patient),
+    ):
         found = failures()
-    assert found.keys() == {"hooks", "default_timezone"}
+    assert found.keys() == {"hooks", "default_timezone", "sweep_schedule"}
+    assert "Sweeper=enabled" in found["sweep_schedule"]
     assert "Set the PublicUrl parameter" in found["hooks"]
     assert "America/NewYork is not a time zone" in found["default_timezone"]
 

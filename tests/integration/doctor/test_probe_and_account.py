@@ -55,6 +55,7 @@ def test_a_misspelt_default_zone_still_escalates_and_is_reported():
         ({"mail_standing": lambda: "paused"}, ["email_sandbox"]),
         ({"mail_standing": lambda: "sandbox", "sender": ""}, []),
         ({"sender": "calls@other.example"}, ["email_sender"]),
+        ({"is_sweeping": lambda: False}, ["sweep_schedule"]),
     ],
 )
 def test_the_accounts_limits_are_judged(world, account, failed):
@@ -64,6 +65,7 @@ def test_the_accounts_limits_are_judged(world, account, failed):
         "lambda_concurrency": lambda: 1000,
         "is_verified": lambda identity: identity == "example.com",
         "mail_standing": lambda: "production",
+        "is_sweeping": lambda: True,
         "dead_letters": lambda: {"Dial": 0},
     }
     assert [

@@ -23,8 +23,9 @@ def match_aws() -> None:
         service: str, method: str, path: str, headers: Any, body: bytes, query: Any, region: str, account: str
     ) -> str:
         arn: str = resource_of(service, method, path, headers, body, query, region, account)
-        if (service, method) == ("scheduler", "POST") and ":schedule/default/" in arn:
-            return arn.replace("/default/", f"/{json.loads(body).get('GroupName', 'default')}/", 1)
+        if service == "scheduler" and ":schedule/default/" in arn:
+            group = json.loads(body).get("GroupName") if body else query.get("groupName", [None])[0]
+            return arn.replace("/default/", f"/{group or 'default'}/", 1)
         if (service, path) == ("ses", "/v2/email/outbound-emails"):
             _, sender = parseaddr(json.loads(body).get("FromEmailAddress", ""))
             return f"arn:aws:ses:{region}:{account}:identity/{sender}"

@@ -1,4 +1,4 @@
-"""Reads the account's quotas, its standing with SES, and the stack's dead letters."""
+"""Reads the account's quotas, its standing with SES, and the stack's sweeps and dead letters."""
 
 from collections.abc import Mapping
 
@@ -13,7 +13,10 @@ class AwsAccountReader:
         queues = env["PACE_QUEUE_URL"].rpartition("/")[0]
         pairs = (entry.split("=") for entry in env["DEAD_LETTER_QUEUES"].split())
         self._dead_letter_urls = {label: f"{queues}/{name}" for label, name in pairs}
-        self._lambda, self._ses, self._sqs = map(LazyClient, ("lambda", "sesv2", "sqs"))
+        self._schedule_group, _, self._sweep_schedule = env["SWEEP_SCHEDULE"].partition("/")
+        self._lambda, self._ses, self._sqs, self._scheduler = map(
+            LazyClient, ("lambda", "sesv2", "sqs", "scheduler")
+        )
 
     def lambda_concurrency(self) -> int:
         with self._lambda() as client:
@@ -32,6 +35,14 @@ class AwsAccountReader:
         if not account["SendingEnabled"]:
             return "paused"
         return "production" if account["ProductionAccessEnabled"] else "sandbox"
+
+    def is_sweeping(self) -> bool:
+        with self._scheduler() as scheduler:
+            try:
+                schedule = scheduler.get_schedule(GroupName=self._schedule_group, Name=self._sweep_schedule)
+            except scheduler.exceptions.ResourceNotFoundException:
+                return False
+        return bool(schedule["State"] == "ENABLED")
 
     def dead_letters(self) -> dict[str, int]:
         count = "ApproximateNumberOfMessages"

@@ -16,4 +16,7 @@ class AwsAccount(Protocol):
 
     def mail_standing(self) -> MailStanding: ...
 
+    def is_sweeping(self) -> bool:
+        """Whether the sweeper's schedule is there and enabled. A sweep that fails leaves a dead letter."""
+
     def dead_letters(self) -> dict[str, int]: ...

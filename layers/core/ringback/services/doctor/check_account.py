@@ -16,6 +16,7 @@ def check_account(rt: Runtime, account: AwsAccount) -> list[Finding]:
         "lambda_quota": _quota,
         "email_sender": _sender,
         "email_sandbox": _sandbox,
+        "sweep_schedule": _sweeps,
         "dead_letters": _dead_letters,
     }
 
@@ -82,6 +83,15 @@ def _sandbox(account: AwsAccount) -> tuple[bool, str]:
             "Ask for production access in the SES console."
         )
     return True, "SES may write to any address."
+
+
+def _sweeps(account: AwsAccount) -> tuple[bool, str]:
+    if account.is_sweeping():
+        return True, "The sweeper is scheduled to run each minute."
+    return False, (
+        "The sweeper's schedule is disabled or gone, so work that is lost would stay lost. Deploy with "
+        "Sweeper=enabled, or restore SweepSchedule as CloudFormation's drift detection shows it."
+    )
 
 
 def _dead_letters(account: AwsAccount) -> tuple[bool, str]:
