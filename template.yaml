@@ -705,11 +705,11 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike: {dynamodb:LeadingKeys: ["dnc#*"]}
-            - Effect: Allow  # Whoever rings or texts is looked up in the people index, by a fingerprint.
+            - Effect: Allow  # Whoever rings or texts is looked up in the people index, or until that is built, by campaign.
               Action: dynamodb:Query
               Resource: !GetAtt Table.Arn
               Condition:
-                ForAllValues:StringLike: {dynamodb:LeadingKeys: ["person#*"]}
+                ForAllValues:StringLike: {dynamodb:LeadingKeys: ["person#*", "workspace#*"]}
             - Effect: Allow
               Action: secretsmanager:GetSecretValue
               Resource: !Sub arn:${AWS::Partition}:secretsmanager:${AWS::Region}:${AWS::AccountId}:secret:ringback/${AWS::StackName}/signing-??????
