@@ -20,9 +20,8 @@ export const standing = (person) =>
 export const reasonOf = ({ reason }) => reason && say(REASON, reason);
 
 /** The API gives the soonest that they could be rung, whether or not the campaign is then running. */
-export function nextCall({ next_attempt_at: at }, { status, end_at, config }) {
+export function nextCall({ next_attempt_at: at }, { status, config }) {
   if (!at) return null;
-  if (end_at && Date.parse(at) >= Date.parse(end_at)) return "The campaign ends before their next call";
   if (status === "draft" || status === "paused")
     return `Waiting until the campaign is ${status === "draft" ? "started" : "resumed"}`;
   return Date.parse(at) - now() < 1000

@@ -60,6 +60,7 @@ export const REASON = {
   call_until_reached: "There was no time left before their deadline",
   callback_not_granted: "They asked for a callback, which could not be booked",
   callback_requested: "They asked to be rung back",
+  campaign_ends_first: "The campaign ends before their next call",
   cancelled: "Their calls were cancelled",
   cannot_dial: "Calls could not be placed",
   carrier_misconfigured: "The carrier account is not set up for this call",

@@ -20,6 +20,7 @@ from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found
 from ringback.services.calls.watch_connections import watch_connections
 from ringback.services.campaigns.follow_events import follow_event_attempts, wake_event_lists
+from ringback.services.checks.foresee_caps import foresee_caps
 from ringback.services.notices.follow_escalations import follow_escalations, settle_earlier_runs
 from ringback.services.pacing.wake_pacer import rouse_pacers
 
@@ -48,7 +49,8 @@ def _rules(campaign: Campaign) -> object:
     """What decides when its contacts are due. Their deadlines bind only once it has started."""
     config, run = campaign.settings.config, campaign.run
     deadlines = run.has_deadlines and run.started_at and (campaign.settings.start_at,)
-    return config.time_window, config.compliance, campaign.policy.delays, deadlines or None
+    capped_until = campaign.settings.end_at if config.compliance.counts_calls else None
+    return config.time_window, config.compliance, campaign.policy.delays, deadlines or None, capped_until
 
 
 def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
@@ -73,15 +75,19 @@ def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
         rt.send(Tick(run=ref, turn=pacer.turn))
 
     finished = [(new, attempt) for old, new in changes if old and (attempt := _just_finished(old, new))]
+    calls = [pair for pair in finished if pair[1].counted]
+    calls += [(new, attempt) for old, new in changes if old for attempt in _talks_they_began(old, new)]
+    rt.system.parallel(lambda pair: _close_in_history(rt, *pair), calls)
+    if campaign.settings.config.compliance.counts_calls:  # Before any webhook can promise a retry.
+        foresee_caps(
+            rt, campaign, [new.model_copy(deep=True) for old, new in changes if _has_moved(old, new)]
+        )
     webhook = campaign.settings.config.webhook
     if campaign.is_for_events:
         follow_event_attempts(rt, finished)
     elif webhook and webhook.url:
         returned = [(new, attempt) for old, new in changes if old for attempt in _just_closed(old, new)]
         rt.send(*(SendAttemptNotice(attempt=it.attempt_ref(attempt)) for it, attempt in finished + returned))
-    calls = [pair for pair in finished if pair[1].counted]
-    calls += [(new, attempt) for old, new in changes if old for attempt in _talks_they_began(old, new)]
-    rt.system.parallel(lambda pair: _close_in_history(rt, *pair), calls)
     if campaign.ref() == ref and not campaign.is_for_events:
         changed, attempts = [new for _, new in changes], [attempt for _, attempt in finished]
         watch_connections(rt, campaign, found.get(Health.key_for(ref)), changed, attempts)
@@ -116,6 +122,15 @@ def _came_forward(old: Contact | None, new: Contact) -> bool:
     if new.status not in WAITING or (old and old.live_attempt):
         return False
     return old is None or old.status not in WAITING or new.due_at < old.due_at
+
+
+def _has_moved(old: Contact | None, new: Contact) -> bool:
+    """Whether it waits, and for another time, deadline or number than it did."""
+    if old is None or new.status not in WAITING:
+        return False
+    return any(
+        getattr(old, it) != getattr(new, it) for it in ("status", "due_at", "call_until", "phone_number")
+    )
 
 
 def _tell_of_new_work(rt: Runtime, ref: RunRef, pacer: PacerState | None) -> None:

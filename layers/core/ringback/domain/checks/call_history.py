@@ -55,6 +55,12 @@ class CallHistory(Record):
         times = sorted([*uncounted, *(dial.at for dial in self.dials.values())])
         return times[-max_attempts] + per_hours * HOUR if len(times) >= max_attempts else 0
 
+    def finished(self) -> "CallHistory":
+        """Without the dials that are still on, any of which may yet be taken back."""
+        return self.model_copy(
+            update={"dials": {token: it for token, it in self.dials.items() if it.is_over}}
+        )
+
     def may_be_talking(self, now: float) -> bool:
         return any(not dial.is_over and now - dial.at < MAX_CALL_SECONDS for dial in self.dials.values())
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 from ringback.domain.basics.times import DAY, MINUTE
-from ringback.domain.calls.outcomes import AttemptKind, ContactStatus
+from ringback.domain.calls.outcomes import WAITING, AttemptKind, ContactStatus
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.campaign_settings import CampaignConfig
 from ringback.domain.checks.call_history import CallHistory
@@ -16,6 +16,7 @@ from ringback.domain.contacts.own_times import (
     BEFORE_ITS_TIME,
     OUT_OF_TIME,
     expire,
+    is_after_the_end,
     is_too_late,
     keep_deadline,
     soonest_dial,
@@ -23,6 +24,8 @@ from ringback.domain.contacts.own_times import (
 from ringback.domain.hours.opening_hours import last_closing_of_day, next_opening
 from ringback.domain.hours.presets import preset_for
 from ringback.domain.numbers.recipient_zones import zones_of
+
+ENDS_FIRST = "campaign_ends_first"
 
 
 @dataclass(frozen=True)
@@ -62,10 +65,8 @@ def screen(
     """Whether a waiting contact may be dialled at this moment. `calls_ahead` are others' to its number."""
     if listed:
         return Suppress("do_not_call")
-    if contact.next_kind is AttemptKind.RETRY and contact.count(AttemptKind.RETRY) >= len(
-        campaign.policy.delays
-    ):
-        return GiveUp("retries_exhausted")  # The ladder was shortened while it waited.
+    if _has_no_step_left(contact, campaign):
+        return GiveUp("retries_exhausted")
     if is_too_late(contact, campaign, at):
         return GiveUp(OUT_OF_TIME)
     soonest, reason = soonest_dial(contact, campaign)
@@ -80,6 +81,12 @@ def screen(
         return Wait(at + calls_ahead * LOOK_AGAIN_SECONDS, ON_ANOTHER_CALL)
     ends = (verdict.until, campaign.settings.end_at, contact.call_until)
     return replace(verdict, until=min(end for end in ends if end is not None))
+
+
+def _has_no_step_left(contact: Contact, campaign: Campaign) -> bool:
+    """The ladder was shortened while it waited."""
+    retries = contact.count(AttemptKind.RETRY)
+    return contact.next_kind is AttemptKind.RETRY and retries >= len(campaign.policy.delays)
 
 
 def held_by_caps(
@@ -116,6 +123,27 @@ def put_aside(contact: Contact, campaign: Campaign, verdict: Wait | Suppress | G
             give_up(contact, campaign, reason, now)
 
 
+def may_be_capped_out(contact: Contact, campaign: Campaign) -> bool:
+    """Whether it waits under a cap, with a deadline of its own or a retry that `end_at` may cut off."""
+    settings = campaign.settings
+    has_deadline = contact.call_until or (settings.end_at and contact.attempts)
+    is_capped = settings.config.compliance.counts_calls and campaign.run.started_at
+    return bool(has_deadline and is_capped) and contact.status in WAITING
+
+
+def put_aside_if_capped_out(
+    contact: Contact, campaign: Campaign, history: CallHistory | None, now: float
+) -> None:
+    if not may_be_capped_out(contact, campaign) or _has_no_step_left(contact, campaign):
+        return
+    history = history and history.finished()
+    wait = held_by_caps(contact, contact.next_kind, campaign, history, max(contact.due_at, now))
+    if wait and (
+        is_too_late(contact, campaign, wait.until) or is_after_the_end(contact, campaign, wait.until)
+    ):
+        put_aside(contact, campaign, wait, now)
+
+
 def is_ruled_out(contact: Contact, config: CampaignConfig, now: float) -> bool:
     """Whether their zone is known, and yet the window and the presets leave no hour in it."""
     hours = hours_for(config, contact.phone_number, contact.timezone)
@@ -123,9 +151,11 @@ def is_ruled_out(contact: Contact, config: CampaignConfig, now: float) -> bool:
     return has_one_zone and hours is not None and next_opening(hours, now) is None
 
 
-def expected_dial(contact: Contact, campaign: Campaign, now: float) -> tuple[float, str | None]:
-    """The soonest that a waiting contact could be rung, and why no sooner."""
+def expected_dial(contact: Contact, campaign: Campaign, now: float) -> tuple[float | None, str | None]:
+    """The soonest that a waiting contact could be rung, if the campaign lasts so long, and why no sooner."""
     at = max(contact.due_at, now, campaign.settings.start_at or 0)
+    if is_after_the_end(contact, campaign, at):
+        return None, ENDS_FIRST
     verdict = check_hours(contact, campaign, at)
     if isinstance(verdict, Wait):
         return verdict.until, verdict.reason

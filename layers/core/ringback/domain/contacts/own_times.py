@@ -80,8 +80,15 @@ def expire(contact: Contact, campaign: Campaign, now: float) -> None:
 
 
 def as_promised(contact: Contact, attempt: Attempt, campaign: Campaign) -> Attempt:
-    """The attempt, less a next one that falls after `end_at`. Its contact waits, as the end may move."""
-    if attempt.next_attempt_at is None or not is_after_the_end(contact, campaign, attempt.next_attempt_at):
+    """The attempt as users are told of it: less a next one that will not come.
+
+    The record keeps what was decided, since a contact waits on in case `end_at` moves.
+    """
+    if attempt.next_attempt_at is None or attempt.number < contact.attempts[-1].number:
+        return attempt
+    run, due_at = campaign.run_of(contact.run), max(attempt.next_attempt_at, contact.due_at)
+    waits = contact.status in WAITING and not (run and run.leftover_status)
+    if waits and not is_after_the_end(contact, campaign, due_at):
         return attempt
     return attempt.model_copy(update={"next_step": NextStep.STOPPED, "next_attempt_at": None})
 

@@ -1,7 +1,5 @@
 """What carriers tell us: how a call is going, and which key was pressed."""
 
-import math
-
 from ringback.domain.agents.agent import CALLBACK, OPT_OUT, Agent, AgentSettings
 from ringback.domain.basics.errors import Forbidden
 from ringback.domain.basics.inputs import normalised
@@ -133,4 +131,4 @@ def _will_call_back(contact: Contact, campaign: Campaign, now: float) -> bool:
     if trial.status is not ContactStatus.CALLBACK_SCHEDULED:
         return False
     at, _ = expected_dial(trial, campaign, now)
-    return at is not None and at < (campaign.settings.end_at or math.inf)
+    return at is not None

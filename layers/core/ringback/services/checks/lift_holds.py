@@ -6,6 +6,7 @@ from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.own_times import replan
 from ringback.domain.messages import LiftHolds
 from ringback.services.basics.runtime import Runtime
+from ringback.services.checks.foresee_caps import foresee_caps
 from ringback.services.contacts.list_contacts import list_contacts
 
 _CONTACTS_PER_JOB = 2000
@@ -17,10 +18,10 @@ def lift_holds(rt: Runtime, job: LiftHolds) -> None:
         return
     affected, cursor = list_contacts(rt, job.run, cursor=job.cursor, limit=_CONTACTS_PER_JOB, keep=_may_move)
 
-    def move(contact: Contact) -> None:
-        rt.store.change(contact, lambda contact: replan(contact, campaign, rt.now()))
+    def move(contact: Contact) -> Contact | None:
+        return rt.store.change(contact, lambda contact: replan(contact, campaign, rt.now()))
 
-    rt.system.parallel(move, affected)
+    foresee_caps(rt, campaign, filter(None, rt.system.parallel(move, affected)))
     latest = rt.store.update(campaign.key, lambda campaign: campaign.wake(rt.now()))
     if latest and latest.settings != campaign.settings:  # It may have undone the work of that edit's job.
         rt.send(job)

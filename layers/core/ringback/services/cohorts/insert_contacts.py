@@ -17,6 +17,7 @@ from ringback.services.agents.load_agent_and_connections import load_agent_and_c
 from ringback.services.basics.aws_ports import MAX_BATCH_KEYS, Conflict, Unavailable
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import batches
+from ringback.services.checks.foresee_caps import foresee_caps
 from ringback.services.cohorts.match_contacts import Place, claim_number, places_of
 
 _PAUSES_SECONDS = (0.1, 0.2, 0.5, 1, 2, 4)
@@ -92,7 +93,9 @@ class Insertion:
         if not is_first_try or any(placed.fate == "updated" for placed, _ in plans):
             plans = _without_stored_pointers(rt, plans)
         rt.system.parallel(rt.store.insert_all, _transactions(plans))
-        return [self._settled(placed) for placed, _ in plans]
+        settled = [self._settled(placed) for placed, _ in plans]
+        foresee_caps(rt, self.campaign, (it.contact for it in settled if it.fate in ("added", "updated")))
+        return settled
 
     def _plan(self, given: Contact, place: Place) -> _Plan:
         holder, now = place.holder, self.rt.now()

@@ -3,14 +3,9 @@
 from functools import partial
 
 from ringback.domain.basics.refs import AttemptRef, digest
-from ringback.domain.calls.attempt import Attempt
-from ringback.domain.calls.outcomes import AttemptKind, NextStep
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.notice import Notice, SendStatus
-from ringback.domain.checks.call_history import CallHistory
-from ringback.domain.checks.screening import held_by_caps
 from ringback.domain.contacts.contact import Contact
-from ringback.domain.contacts.own_times import is_after_the_end, is_too_late
 from ringback.domain.messages import SendAttemptNotice, SendEscalation, SendExpiryNotice, SendPauseNotice
 from ringback.domain.notices.attempt_notice import AttemptNotice
 from ringback.domain.notices.attempt_payloads import attempt_payload
@@ -98,21 +93,6 @@ def resend_attempt_notice(rt: Runtime, ref: AttemptRef) -> None:
     rt.send(SendAttemptNotice(attempt=ref))
 
 
-def _within_caps(rt: Runtime, call: Call) -> Attempt:
-    """The attempt, less a retry that a cap on calls will hold until it is too late."""
-    campaign, contact, attempt = call
-    has_deadline = contact.call_until or campaign.settings.end_at
-    at = attempt.next_attempt_at if attempt.next_step is NextStep.RETRY else None
-    if at and has_deadline and campaign.settings.config.compliance.counts_calls:
-        history = rt.store.get(CallHistory.key_for(campaign.workspace, contact.number_hash))
-        wait = held_by_caps(contact, AttemptKind.RETRY, campaign, history, at)
-        if wait and (
-            is_too_late(contact, campaign, wait.until) or is_after_the_end(contact, campaign, wait.until)
-        ):
-            return attempt.model_copy(update={"next_step": NextStep.STOPPED, "next_attempt_at": None})
-    return attempt
-
-
 def _attempt_post(rt: Runtime, call: Call, ref: AttemptRef) -> Post | None:
     campaign, contact, attempt = call
     if campaign.event:
@@ -121,6 +101,6 @@ def _attempt_post(rt: Runtime, call: Call, ref: AttemptRef) -> Post | None:
         url = webhook.url if (webhook := campaign.settings.config.webhook) else None
     if url is None or attempt.outcome is None or campaign.is_deleted:
         return None
-    payload = attempt_payload(contact, _within_caps(rt, call), attempt.outcome, campaign)
+    payload = attempt_payload(contact, attempt, attempt.outcome, campaign)
     webhook_id = f"att_{digest(ref.attempt_id, length=32)}"
     return Post(url, webhook_id, payload, _ATTEMPT_NOTICE_RETRIES, retries_any_status=False)
