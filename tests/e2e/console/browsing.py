@@ -42,7 +42,8 @@ def follow(scope, name):
 
 
 def choose_file(page, content, name="list.csv"):
-    file = {"name": name, "mimeType": "text/csv", "buffer": content.encode()}
+    buffer = content.encode() if isinstance(content, str) else content
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": buffer}
     page.locator("input[type=file]").set_input_files(file)
 
 

@@ -29,10 +29,15 @@ def browser_errors():
     assert errors == []
 
 
+def is_a_fault(message):
+    """A browser logs every 404, even the one which says that a number may be rung."""
+    return message.type == "error" and not ("404" in message.text and "/dnc/" in message.location["url"])
+
+
 @pytest.fixture
 def page(browser, browser_errors):
     page = browsing.new_page(browser)
-    page.on("console", lambda it: browser_errors.append(it.text) if it.type == "error" else None)
+    page.on("console", lambda it: browser_errors.append(it.text) if is_a_fault(it) else None)
     page.on("pageerror", lambda it: browser_errors.append(it.stack))
     yield page
     page.context.close()

@@ -114,9 +114,9 @@ def test_an_error_shows_beside_its_field(workspace, page, browser_errors):
 
     press(page, "Continue")
 
-    expect(rate).to_have_accessible_description(re.compile("less than or equal to 500"))
+    expect(rate).to_have_accessible_description(re.compile("at most 500"))
     expect(rate).to_be_focused()
-    expect(second_retry).to_have_accessible_description(re.compile("greater than"))
+    expect(second_retry).to_have_accessible_description(re.compile("at least"))
     expect(page.get_by_label("Retry 1: wait")).not_to_have_attribute("aria-invalid", "true")
     assert "400" in browser_errors.pop()
 
@@ -136,7 +136,7 @@ def test_a_large_file_goes_by_the_bucket_which_never_sees_the_key(stack, workspa
     assert [it.url for it in to_bucket if workspace.key in f"{it.url} {it.all_headers()}"] == []
     # As a large report does, it is first said to be still in the making.
     page.route("**/rejected.csv", lambda route: route.fulfill(status=202, json={}), times=1)
-    assert len(downloaded_rows(page, "Download refused rows")) == 2499
+    assert len(downloaded_rows(page, "Download rows left out")) == 2499
 
 
 def test_a_campaign_is_steered_through_its_life(stack, workspace, page):

@@ -69,7 +69,7 @@ def test_a_viewer_can_ring_a_person_and_change_nothing(clinic, page):
     expect(page.get_by_role("link", name="Ring +1 312 555 0143")).to_be_visible()
 
 
-def test_someone_who_is_listed_already_is_not_said_to_be_added(clinic, page):
+def test_no_call_is_promised_to_someone_who_is_listed_already_or_barred(clinic, page):
     clinic.sign_in(page)
     press(page.get_by_role("article", name="January balances"), "Add a person")
     dialog = page.get_by_role("dialog")
@@ -79,6 +79,46 @@ def test_someone_who_is_listed_already_is_not_said_to_be_added(clinic, page):
     press(dialog, "Add")
 
     expect(dialog.get_by_label("Phone number")).to_have_accessible_description(re.compile("already"))
+
+    dialog.get_by_label("Phone number").fill("312 555 0198")
+    press(dialog, "Add")
+
+    expect(page.locator(".toast")).to_contain_text(
+        "will not be rung: their number is on the do-not-call list"
+    )
+
+
+def test_a_note_is_not_lost_by_leaving_its_page_or_closing_its_dialog(clinic, page):
+    questions = []
+    page.on("dialog", lambda it: (questions.append(it.message), it.dismiss()))
+    clinic.sign_in(page)
+
+    press(page, f"Resolve: {ADA[0]}")
+    page.get_by_label("Note").fill("Left a")
+    press(page, "Close")
+    expect(page.get_by_label("Note")).to_have_value("Left a")
+    press(page, "Cancel")
+    follow(page, ADA[0])
+    page.get_by_label("Note").fill("Spoke to")
+    with page.expect_event("dialog"):
+        follow(page, "Today")
+
+    expect(page.get_by_label("Note")).to_have_value("Spoke to")
+    assert questions == ["Leave without saving your changes?"] * 2
+
+
+def test_results_lead_to_those_who_heard_it_and_gave_no_answer(page):
+    with served_clinic(others=20) as clinic:
+        people = clinic.do(clinic.reminders.calls).values()
+        silent = [it["name"] for it in people if it["status"] == "completed" and not it["disposition"]]
+        clinic.sign_in(page)
+        visit(page, f"{clinic.reminders.path}/results")
+
+        follow(page, "See who gave no answer")
+
+        assert silent
+        expect(page.get_by_role("table").get_by_role("link")).to_have_text(silent)
+        page.goto("about:blank")
 
 
 def test_the_log_says_what_changed_in_plain_words(clinic, page):

@@ -1,6 +1,11 @@
 """Setting a campaign up in Chromium, judged by what is saved and by what the people rung hear."""
 
+from io import BytesIO
+from random import Random
+from zipfile import ZipFile
+
 import pytest
+from openpyxl import Workbook
 from playwright.sync_api import expect
 
 from tests.e2e.console.browsing import Workspace, choose_file, follow, new_page, press, visit
@@ -9,12 +14,12 @@ from tests.simulation.carrier import CREDENTIALS, Step
 
 ADA, GRACE, MINE = "+12065550171", "+12065550172", "+12065550199"
 LIST = """Patient,Home phone,Mobile phone,Chart,Visit
-Ada,206-555-0101,(206) 555-0171,A1,2035-04-20 14:30
-Grace,206-555-0102,206-555-0172,A2,2035-04-21 09:30
-Ravi,206-555-0103,12,A3,2035-04-21 10:30
+Ada,206-555-0101,(206) 555-0171,A1,4/6/2035 14:30
+Grace,206-555-0102,206-555-0172,A2,4/21/2035 09:30
+Ravi,206-555-0103,n/a,A3,4/21/2035 10:30
 """
 ONE_CONTACT = [{"phone_number": ADA, "name": "Ada"}]
-UNCOMPARED = {"updated_at": None, "activity_log": None}
+UNCOMPARED = {"updated_at": None, "activity_log": None, "last_check": None}
 STEPS = ["contacts", "message", "rules"]
 
 # Fields whose control has another name, since the form asks for them in another shape.
@@ -74,14 +79,19 @@ def test_from_an_empty_workspace_through_a_recipe_to_what_people_hear(site, page
     page.get_by_label("Appointment reminders").check()
     choose_file(page, LIST, "April visits.csv")
     page.get_by_role("combobox", name="Phone column").select_option("Mobile phone")
-    expect(page.get_by_role("row").filter(has_text="Ravi")).to_contain_text("12")
+    expect(page.get_by_role("row").filter(has_text="Ravi")).to_contain_text("'n/a' is not")
     page.get_by_label("ID column").select_option("Chart")
     page.wait_for_function("() => !document.querySelector('form[aria-busy]')")
     page.get_by_label("Appointment column").select_option("Visit")
     page.wait_for_function("() => !document.querySelector('form[aria-busy]')")
     press(page, "Continue")
+    expect(page.get_by_label("Who is calling?")).to_be_focused()
+    page.get_by_label("Who is calling?").fill("Elm Clinic")
+    press(page, "Continue")
 
-    words = "Hello Ada. This is a reminder of your appointment on Friday, April 20, 2035 at 2:30"
+    words = (
+        "Hello Ada. This is Elm Clinic, with a reminder of your appointment on Friday, April 6, 2035 at 2:30"
+    )
     expect(page.get_by_role("figure")).to_contain_text(words)
     press(page, "Continue")
 
@@ -96,6 +106,8 @@ def test_from_an_empty_workspace_through_a_recipe_to_what_people_hear(site, page
     site.advance(120)
     expect(page.get_by_text("Your answer: Confirmed")).to_be_visible()
     press(page, "Start campaign")
+    expect(page.get_by_role("dialog")).to_contain_text("“front-desk” failed its last check")
+    expect(page.get_by_role("dialog")).to_contain_text("Some would be rung at night")
     assert heard_by(site, ADA) == []
     press(page.get_by_role("dialog"), "Start campaign")
     expect(page.get_by_role("button", name="Pause")).to_be_visible()
@@ -106,7 +118,7 @@ def test_from_an_empty_workspace_through_a_recipe_to_what_people_hear(site, page
     [campaign] = workspace.api("GET", "campaigns")["items"]
     path = f"campaigns/{campaign['campaign_id']}"
     calls = workspace.api("GET", f"{path}/calls")["items"]
-    assert {it["external_id"]: it["disposition"] for it in calls} == {"A1": "cancel", "A2": "confirmed"}
+    assert {it["external_id"]: it["disposition"] for it in calls} == {"A1": "cancelled", "A2": "confirmed"}
     assert [it["name"] for it in workspace.api("GET", f"{path}/escalations")["items"]] == ["Ada"]
     config = workspace.api("GET", path)["config"]
     assert config["callback_detection"]["enabled"]
@@ -118,7 +130,7 @@ def test_hours_start_in_the_browsers_zone_and_no_file_leaves_no_draft(workspace,
     page = new_page(browser, timezone_id="America/Denver")
     workspace.sign_in(page)
     visit(page, "campaigns/new")
-    page.get_by_label("Name", exact=True).fill("Nobody yet")
+    page.get_by_label("Campaign name").fill("Nobody yet")
 
     press(page, "Continue")
     expect(page.locator(".field-error")).to_have_text("Add a list of people to ring.")
@@ -129,6 +141,40 @@ def test_hours_start_in_the_browsers_zone_and_no_file_leaves_no_draft(workspace,
     [campaign] = workspace.api("GET", "campaigns")["items"]
     assert campaign["config"]["time_window"]["timezone"] == "America/Denver"
     page.context.close()
+
+
+def test_a_workbook_too_large_to_glance_at_gets_menus_once_it_is_read(workspace, page):
+    book, content = Workbook(), BytesIO()
+    book.active.append(["Name", "Phone", "Day"])
+    book.active.append(["Ada", ADA, "2035-04-20"])
+    book.save(content)
+    with ZipFile(content, "a") as parts:
+        parts.writestr("xl/media/photo.png", Random(0).randbytes(4_100_000))
+    workspace.sign_in(page)
+    visit(page, "campaigns/new")
+    page.get_by_label("Appointment reminders").check()
+    page.get_by_label("Who is calling?").fill("Elm Clinic")
+
+    choose_file(page, content.getvalue(), "visits.xlsx")
+    expect(page.get_by_text("1 person on the list")).to_be_visible()
+    page.get_by_role("combobox", name="Appointment column").select_option("Day")
+    page.wait_for_function("() => !document.querySelector('form[aria-busy]')")
+    press(page, "Continue")
+
+    # A date alone has no time to say.
+    expect(page.get_by_role("figure")).to_contain_text("appointment on Friday, April 20, 2035. Press 1")
+    page.go_back()
+    expect(page.get_by_role("combobox", name="Appointment column")).to_have_value("Day")
+
+
+def test_escalation_is_not_ticked_and_yet_saved_as_off(workspace, page):
+    workspace.sign_in(page)
+    visit(page, f"{workspace.draft(ONE_CONTACT)}/edit/rules")
+    page.get_by_label("Hand people over to the desk").check()
+
+    press(page, "Continue")
+
+    expect(page.locator(".field-error")).to_contain_text("Give an address")
 
 
 def test_a_list_is_not_left_read_by_other_columns_than_those_saved(workspace, page):
@@ -210,7 +256,7 @@ def test_saving_every_form_changes_no_setting(workspace, page):
         visit(page, listing)
         press(page, f"Edit {name}")
         press(page, "Save")
-        expect(page.get_by_role("dialog")).to_have_count(0)
+        expect(page.get_by_role("dialog", name=f"Edit {name}")).to_have_count(0)
 
     for where, was in [(path, before), ("agents/reminder", agent), ("connections/simulator", connection)]:
         assert workspace.api("GET", where) | UNCOMPARED == was | UNCOMPARED

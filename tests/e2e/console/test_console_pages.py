@@ -109,7 +109,7 @@ def test_the_pages_beside_campaigns_change_what_they_show(workspace, page):
 
     workspace.visit(page, "events")
     press(page, "Schedule")
-    dialog.get_by_label("To", exact=True).fill("+1 (206) 555-0197")
+    dialog.get_by_label("To", exact=True).fill("(206) 555-0197")
     dialog.get_by_label("Name").fill("Ada")
     press(dialog, "Schedule")
     expect(page.get_by_role("row").filter(has_text="+1 206 555 0197")).to_contain_text("Waiting")
@@ -121,6 +121,7 @@ def test_the_pages_beside_campaigns_change_what_they_show(workspace, page):
     press(page, "Edit simulator")
     dialog.get_by_label("Calls per second").fill("42")
     press(dialog, "Save")
+    press(page.get_by_role("dialog", name="Set up simulator"), "Close")
     expect(page.get_by_role("cell", name="42")).to_be_visible()
 
     workspace.visit(page, "keys")

@@ -19,6 +19,7 @@ from ringback.domain.campaigns.run import CompletionReason
 from ringback.domain.checks.do_not_call import Source
 from ringback.domain.cohorts.cohort import CohortStatus
 from ringback.domain.contacts.contact_parts import TextStatus
+from ringback.domain.forecast.advice import Caution
 from ringback.domain.pacing.holdup import Holdup
 from ringback.services.calls.record_facts import _WAITS
 
@@ -54,9 +55,9 @@ GIVES_A_REASON = {
 CHOOSES_A_REASON = {"_why_failed", "_why_never", "_usual_reason", "soonest_dial"}
 
 
-def worded(name):
-    source = (FOLDER / "ui/words.js").read_text("utf-8")
-    body = re.search(rf"export const {name} = {{(.*?)}};", source, re.DOTALL)[1]
+def worded(name, file="ui/words.js"):
+    source = (FOLDER / file).read_text("utf-8")
+    body = re.search(rf"const {name} = {{(.*?)}};", source, re.DOTALL)[1]
     inherited = (worded(it) for it in re.findall(r"\.\.\.(\w+)", body))
     return set(re.findall(r"(\w+):", re.sub(r'".*?"', "", body))).union(*inherited)
 
@@ -90,6 +91,12 @@ def calls_of(names, engine):
 @pytest.mark.parametrize("name", ENUMS)
 def test_every_value_of_an_enum_has_words_and_no_other_does(name):
     assert worded(name) == set(ENUMS[name])
+
+
+def test_every_warning_has_a_title():
+    titled = [worded(name, "editor/warnings.js") for name in ("RULE_WARNINGS", "MESSAGE_WARNINGS")]
+
+    assert set().union(*titled) == set(get_args(Caution.model_fields["code"].annotation))
 
 
 @pytest.mark.slow

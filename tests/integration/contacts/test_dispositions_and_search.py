@@ -36,6 +36,7 @@ def test_a_contact_counts_once_under_its_latest_disposition(desk, world):
         BEN: "confirmed",
     }
     assert campaign.calls("&disposition=callback") == {}
+    assert list(campaign.calls("&disposition=(none)")) == numbers(3)[2:]
 
 
 def test_rare_dispositions_are_counted_together(desk, world, monkeypatch):
@@ -71,6 +72,7 @@ def listed():
     [
         ("q", "lee", [ANN, BEN]),
         ("q", "LEE ann", [ANN]),
+        ("q", "Lee, Ann", [ANN]),
         ("q", "jose nun", [JOSE]),
         ("q", "0101", [BEN]),
         ("q", "(303) 555-0100", [ANN]),

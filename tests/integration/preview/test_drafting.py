@@ -24,9 +24,9 @@ def test_the_columns_are_those_under_a_title(world):
 
     assert reply.json == {
         "columns": [
-            {"heading": "Name", "examples": ["Ada"]},
-            {"heading": "Phone", "examples": ["206-555-0171", "206-555-0172"]},
-            {"heading": "column_3", "examples": ["x"]},
+            {"heading": "Name", "examples": ["Ada"], "date_order": None},
+            {"heading": "Phone", "examples": ["206-555-0171", "206-555-0172"], "date_order": None},
+            {"heading": "column_3", "examples": ["x"], "date_order": None},
         ],
         "phone_column": "Phone",
     }
@@ -37,6 +37,22 @@ def test_the_columns_are_given_though_the_phones_is_in_doubt(world):
 
     assert [it["heading"] for it in reply["columns"]] == ["Home phone", "Mobile phone"]
     assert reply["phone_column"] is None
+
+
+@pytest.mark.parametrize(
+    ("dates", "order"),
+    [
+        (["1/12/2027", "1/13/2027 9:30"], "mdy"),
+        (["12.1.2027", "soon", "13.1.2027"], "dmy"),
+        (["1/12/2027", "2/12/2027"], None),
+        (["1/13/2027", "13/1/2027"], None),
+        (["2027-01-13"], None),
+    ],
+)
+def test_a_date_order_is_given_only_if_no_other_fits(world, dates, order):
+    rows = "".join(f"206-555-017{row},{date}\n" for row, date in enumerate(dates))
+
+    assert columns_of(world, f"Phone,Visit\n{rows}".encode()).json["columns"][1]["date_order"] == order
 
 
 def test_unsaved_words_are_filled_and_unknown_placeholders_named(world):

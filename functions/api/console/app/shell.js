@@ -39,10 +39,11 @@ function navigation() {
 }
 
 function account({ org_id, workspace_id, name, role }) {
+  const place = [org_id, workspace_id].filter((it) => it !== "default").join(" / ");
   return h(
     "div.account",
-    h("strong", `${org_id} / ${workspace_id}`),
-    h("span.muted", `${name} · ${ROLE[role]}`),
+    h("strong", name),
+    h("span.muted", [ROLE[role], place].filter(Boolean).join(" · ")),
     h("button.link", { type: "button", onclick: () => session.signOut() }, "Sign out"),
   );
 }

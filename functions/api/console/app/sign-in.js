@@ -46,8 +46,8 @@ export function showSignIn(problem) {
       h(
         "p.muted.small",
         "No key yet? Ask whoever looks after Ringback. If that is you, ",
-        h("code", "ringback login --stack NAME"),
-        " finds your stack’s first.",
+        h("code", "ringback login --stack NAME --show-key"),
+        " prints the first one.",
       ),
     ),
   );

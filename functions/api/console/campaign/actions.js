@@ -21,6 +21,17 @@ function stop(path, onDone) {
   });
 }
 
+function pauseToEdit(path) {
+  confirmDialog({
+    title: "Pause it, to edit it?",
+    text: "Settings cannot change while calls go out. No one is rung until you resume it.",
+    submit: "Pause and edit",
+    isDangerous: false,
+    save: () => api.post(`${path}/pause`),
+    onDone: () => go(`${path}/edit/rules`),
+  });
+}
+
 function restart(path, onDone) {
   const save = (values) => api.post(`${path}/restart`, values);
   formDialog(
@@ -106,6 +117,7 @@ export function actionsFor(campaign, refresh) {
     usual,
     moreMenu(
       reports(campaign),
+      campaign.status === "running" && button("Edit", () => pauseToEdit(path)),
       button("Make a copy", () => clone(path, campaign.name)),
       button("Count the figures again", recount),
       last,

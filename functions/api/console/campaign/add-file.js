@@ -1,17 +1,15 @@
 // Adds a file to a campaign that has been started, without pausing it.
 
-import { ApiError, api, sleep } from "../app/api.js";
+import { ApiError } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
 import { formDialog, openDialog } from "../ui/dialog.js";
-import { postToBucket } from "../ui/files.js";
+import { uploadList, whenRead } from "../ui/files.js";
 import { choiceGroup, field } from "../ui/form.js";
-import { count, number, people, withLabels } from "../ui/format.js";
+import { count, number, people } from "../ui/format.js";
 import { button, notice, toast } from "../ui/parts.js";
 import { browserRegion, dropZone, regionField } from "../ui/pickers.js";
 import { downloadLeftOut } from "./files.js";
 
-const LARGEST_FILE = 50 * 1024 * 1024;
-const LONGEST_NAME = 200;
 const IF_LISTED = [
   ["skip", "Leave them as they are"],
   ["update", "Update those still to be rung"],
@@ -20,16 +18,7 @@ const IF_LISTED = [
 
 async function importFile(path, file, options, show) {
   if (!file) throw ApiError.inField("file", "Choose a file first.");
-  if (file.size > LARGEST_FILE)
-    throw ApiError.inField("file", "This is over 50 MB. Split it, and add each part.");
-  let cohort = await api.post(`${path}/cohorts`, { ...options, name: file.name.slice(0, LONGEST_NAME) });
-  await postToBucket(cohort.upload, file, (share) => show("Uploading…", share));
-  while (cohort.status === "processing") {
-    show("Reading…", cohort.progress);
-    await sleep(1000);
-    cohort = await api.get(`${path}/cohorts/${cohort.cohort_id}`);
-  }
-  return cohort;
+  return whenRead(await uploadList(path, file, options, show), show);
 }
 
 function report(cohort) {
@@ -70,7 +59,7 @@ export function addFile({ campaign_id, name, config }, onDone) {
     const cohort = await importFile(path, file, options, show).finally(() => fill(progress));
     if (cohort.status !== "failed") return cohort;
     const kept = cohort.uploaded ? ` ${people(cohort.uploaded)} had been added by then.` : "";
-    throw ApiError.inField("file", withLabels(cohort.error) + kept);
+    throw ApiError.inField("file", cohort.error + kept);
   }
   function done(cohort) {
     report(cohort);

@@ -9,7 +9,7 @@ import { dateTime } from "../ui/format.js";
 import { emptyState, twoLines } from "../ui/parts.js";
 import { pagedList } from "../ui/table.js";
 import { CONTACT_STATUS, OUTCOME, say } from "../ui/words.js";
-import { answersOf } from "./progress.js";
+import { answersOf, NO_ANSWER } from "./progress.js";
 
 const CALLBACKS = [
   ["true", "Asked for"],
@@ -30,7 +30,7 @@ function filterForm({ run_number, stats }, query, apply) {
       "div.filters",
       field("q", "Name or number", { type: "search", value: query.get("q"), maxlength: 100 }),
       menu("status", "Status", Object.entries(CONTACT_STATUS)),
-      answers.length > 0 && menu("disposition", "Answer", answers),
+      answers.length > 0 && menu("disposition", "Answer", [...answers, [NO_ANSWER, "None given"]]),
       menu("callback", "Callback", CALLBACKS),
       runs.length > 0 && menu("run", "Run", runs, "The latest"),
       field("date", "Rung on", { type: "date", value: query.get("date") }),

@@ -27,6 +27,18 @@ const SETTINGS = {
   "retry.on": "When to try again",
   "callback_detection.enabled": "Callbacks",
   "compliance.presets": "Calling rules",
+  "compliance.frequency_caps": "Limits on calls to one number",
+  "contacts.phone_column": "Phone column",
+  "contacts.id_column": "ID column",
+  "contacts.time_column": "Appointment column",
+  "contacts.date_order": "How dates are written",
+  "contacts.call_from_minutes_before": "Ring from (minutes before)",
+  "contacts.call_until_minutes_before": "Stop ringing (minutes before)",
+  "escalation.enabled": "Escalation",
+  "escalation.on_dispositions": "Answers that are escalated",
+  "escalation.on_expiry": "Escalating those who run out of time",
+  keep_open: "Staying open",
+  description: "Notes",
 };
 
 /** `change` is such as `config.concurrency_limit: 50 → 7`. */

@@ -1,7 +1,6 @@
-import { now } from "../app/clock.js";
 import { h, redraw } from "../app/dom.js";
 import { legend, meter } from "../ui/charts.js";
-import { dateTime, duration, fromNow, number, people, percent } from "../ui/format.js";
+import { dateTime, duration, fromNow, number, people, percent, until } from "../ui/format.js";
 import { card, figures } from "../ui/parts.js";
 import { CONTACT_STATUS } from "../ui/words.js";
 import { outcomesCard } from "./outcomes.js";
@@ -9,8 +8,6 @@ import { finishedOf, progressParts, unfinishedOf } from "./progress.js";
 import { settingsSummary } from "./summary.js";
 
 const TRIES = ["First", "Second", "Third", "Fourth", "Fifth"];
-
-const until = (time) => duration(Math.max(Date.parse(time) - now(), 0) / 1000);
 
 function tries(passes) {
   const line = ({ attempt_number: place, attempted, eligible }) =>

@@ -25,6 +25,7 @@ const WITHOUT_AN_ANSWER = {
   suppressed: "They opted out, or were on the do-not-call list.",
 };
 const FOLDED_ANSWERS = "(other)";
+export const NO_ANSWER = "(none)";
 
 const total = (stats, statuses) => Object.keys(statuses).reduce((sum, it) => sum + stats[it], 0);
 

@@ -8,7 +8,7 @@ import { downloadReport } from "../ui/files.js";
 import { number } from "../ui/format.js";
 import { button, emptyState } from "../ui/parts.js";
 import { firstFound } from "../ui/table.js";
-import { resultGroups } from "./progress.js";
+import { answersOf, NO_ANSWER, resultGroups } from "./progress.js";
 
 const NAMES_SHOWN = 6;
 const MOST_GROUPS_NAMED = 9;
@@ -16,7 +16,9 @@ const MOST_GROUPS_NAMED = 9;
 const keyOf = (filter) => `${new URLSearchParams(filter ?? {})}`;
 
 function groupCard(campaign, { label, about, count, tone, filter }, contacts = []) {
-  const href = `#/campaigns/${campaign.campaign_id}/contacts?${keyOf(filter)}`;
+  const linkTo = (it) => `#/campaigns/${campaign.campaign_id}/contacts?${keyOf(it)}`;
+  const href = linkTo(filter);
+  const takesAnswers = answersOf(campaign.stats).length > 0;
   const line = (it) => h("li", nameLink(inCampaign(campaign, it)), h("span.muted.small", particularsOf(it)));
   return h(
     "section",
@@ -27,6 +29,9 @@ function groupCard(campaign, { label, about, count, tone, filter }, contacts = [
     filter &&
       count > contacts.length &&
       h("a", { href, "aria-label": `See all ${number(count)}: ${label}` }, `See all ${number(count)}`),
+    filter?.status === "completed" &&
+      takesAnswers &&
+      h("a", { href: linkTo({ ...filter, disposition: NO_ANSWER }) }, "See who gave no answer"),
   );
 }
 

@@ -21,6 +21,17 @@ export async function glanceAt(file, query) {
   return api.post("drafting/columns", file.slice(0, top[0] === 0xff ? end + 1 : end), { query });
 }
 
+/** The columns of a file that has been read, in the shape of a glance's. */
+export const columnsOf = (cohort) =>
+  cohort?.columns.length ? cohort.columns.map((heading) => ({ heading, examples: [] })) : null;
+
+/** The order is kept once a file shows it: calls speak dates by it, and one day's file seldom shows it. */
+export function settledBy({ columns: all, phone_column }, saved) {
+  const [date] = [saved.time_column ?? []].flat();
+  const date_order = saved.date_order ?? all.find((it) => it.heading === date)?.date_order;
+  return { ...saved, phone_column, date_order };
+}
+
 /** Without the file's own `headings`, they are typed. `zone` is that of the file's times. */
 export function columnFields(saved, zone, headings) {
   const name = (it) => `config.contacts.${it}`;
@@ -44,7 +55,7 @@ export function columnFields(saved, zone, headings) {
     }),
     zoneField("zone", "Its times are in", zone),
     numberField("hours_from", "Ring from (hours before)", hoursOf(saved.call_from_minutes_before), {
-      placeholder: "As soon as it starts",
+      placeholder: "When the campaign starts",
     }),
     numberField("hours_until", "Stop ringing (hours before)", hoursOf(saved.call_until_minutes_before ?? 0)),
   );

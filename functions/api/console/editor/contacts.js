@@ -2,14 +2,14 @@
 
 import { ApiError, api } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
-import { attempt, checkbox, choiceGroup, field, form, submitButton, valuesOf } from "../ui/form.js";
+import { attempt, checkbox, field, form, submitButton, valuesOf } from "../ui/form.js";
 import { browserZone } from "../ui/format.js";
 import { card } from "../ui/parts.js";
 import { dropZone, regionField } from "../ui/pickers.js";
-import { columnFields, columnSettings, glanceAt, readsAlike } from "./columns.js";
+import { columnFields, columnSettings, columnsOf, glanceAt, readsAlike, settledBy } from "./columns.js";
 import { columns, folded } from "./controls.js";
-import { importList, listReview } from "./list.js";
-import { keepRecipe, RECIPE_CHOICES, recipeConfig, recipeOf } from "./recipes.js";
+import { importList, lastUpload, listReview } from "./list.js";
+import { keepRecipe, recipeConfig, recipeFields, recipeOf } from "./recipes.js";
 import { shareFields, sharesOf } from "./shares.js";
 
 const READING = { sheet: "Sheet", encoding: "Encoding", separator: "Separator" };
@@ -27,17 +27,13 @@ export default async function contactsStep(draft) {
   const { campaign } = draft;
   const isLocked = campaign?.list_locked;
   const review = h("div.stack", { "aria-live": "polite" });
-  const menus = h(
-    "div.stack",
-    { hidden: !campaign },
-    columnFields(campaign?.config.contacts ?? {}, campaign?.config.time_window.timezone ?? browserZone),
-  );
+  const menus = h("div.stack", { hidden: !campaign });
   let lastFile = null;
 
   async function saveSettings(values) {
-    const { name, recipe } = values;
+    const { name, recipe, caller } = values;
     const before = draft.campaign;
-    const isNewRecipe = recipe && recipe !== recipeOf(before);
+    const isNewRecipe = recipe && recipe !== recipeOf(before).recipe;
     const config = {
       ...(isNewRecipe && recipeConfig(recipe)),
       ...values.config,
@@ -46,13 +42,15 @@ export default async function contactsStep(draft) {
     if (config.contacts.time_column) config.time_window = { ...config.time_window, timezone: values.zone };
     const shares = await sharesOf(values, connections);
     await draft.save({ name, connections: shares, config: before ? config : withDefaults(config) });
-    if (recipe) keepRecipe(draft.campaign, recipe);
+    if (recipe) keepRecipe(draft.campaign, { recipe, caller });
   }
 
   function save(values) {
     const { stats, importing, config } = draft.campaign ?? {};
     const hasList = stats?.total_calls || importing;
     if (!hasList && !values.config.keep_open && !draft.campaign) throw noList();
+    if (values.recipe && values.recipe !== "own" && !values.caller)
+      throw ApiError.inField("caller", "People need to hear who is ringing them.");
     const isOtherZone = config?.contacts.time_column && values.zone !== config.time_window.timezone;
     if (hasList && !isLocked && (isOtherZone || !readsAlike(config.contacts, columnSettings(values))))
       throw ApiError.inField("file", "Choose the file again, so that it is read with these columns.");
@@ -60,30 +58,42 @@ export default async function contactsStep(draft) {
   }
   const noList = () => ApiError.inField("file", "Add a list of people to ring.");
 
-  const showReview = async () => fill(review, draft.campaign && (await listReview(draft)));
+  function showMenus(saved, zone, headings) {
+    const focused = menus.contains(document.activeElement) && document.activeElement.name;
+    fill(menus, columnFields(saved, zone, headings));
+    if (focused) node.elements[focused].focus();
+  }
 
+  /** Gives the last upload that was read. */
+  async function showReview() {
+    if (!draft.campaign) return null;
+    const cohort = await lastUpload(draft);
+    fill(review, await listReview(draft, cohort));
+    return cohort;
+  }
+
+  /** Says whether it could. If not, the columns are known once the file has been read. */
   async function offerColumns(file) {
     const values = valuesOf(node);
     const saved = columnSettings(values);
     const glance = await glanceAt(file, { ...values.reading, phone_column: saved.phone_column });
-    const phone_column = glance ? glance.phone_column : saved.phone_column;
-    const focused = menus.contains(document.activeElement) && document.activeElement.name;
-    fill(menus, columnFields({ ...saved, phone_column }, values.zone, glance?.columns));
+    showMenus(glance ? settledBy(glance, saved) : saved, values.zone, glance?.columns);
     menus.hidden = false;
-    if (focused) node.elements[focused].focus();
-    if (glance && !phone_column)
+    if (glance && !glance.phone_column)
       throw ApiError.inField("config.contacts.phone_column", "Choose the column with the numbers to ring.");
+    return Boolean(glance);
   }
 
   async function read(file) {
-    await offerColumns(file);
+    const hasMenus = await offerColumns(file);
     const values = valuesOf(node);
     const before = draft.campaign?.config.contacts;
     await saveSettings(values);
     try {
-      await importList(draft, file, values.reading, review);
+      const cohort = await importList(draft, file, values.reading, review);
+      if (!hasMenus) showMenus(columnSettings(valuesOf(node)), values.zone, columnsOf(cohort));
       if (isLocked) lastFile = null;
-      draft.markSaved();
+      draft.isUnsaved = false;
     } catch (error) {
       // The list is as it was, so the settings must go on saying how that list was read.
       if (before) await draft.save({ config: { contacts: before } });
@@ -112,16 +122,19 @@ export default async function contactsStep(draft) {
   const onchange = () => lastFile && upload(lastFile);
   const lead = isLocked
     ? "The campaign has been started, so a file adds to its list."
-    : "A new file replaces the list.";
+    : campaign?.stats.total_calls > 0 && "A new file replaces the list.";
   const node = form(
     onward,
     card(
       "Campaign",
       {},
-      !campaign?.agent_id &&
-        choiceGroup("recipe", "What is it for?", RECIPE_CHOICES, recipeOf(campaign), "options"),
+      !campaign?.agent_id && recipeFields(campaign),
       columns(
-        field("name", "Name", { required: true, value: campaign?.name, placeholder: "April reminders" }),
+        field("name", "Campaign name", {
+          required: true,
+          value: campaign?.name,
+          placeholder: "April reminders",
+        }),
       ),
       shareFields(campaign, connections),
     ),
@@ -157,6 +170,7 @@ export default async function contactsStep(draft) {
     ),
     h("div.row.end", submitButton("Continue")),
   );
-  await showReview();
+  const zone = campaign?.config.time_window.timezone ?? browserZone;
+  showMenus(campaign?.config.contacts ?? {}, zone, columnsOf(await showReview()));
   return { node, save };
 }

@@ -9,7 +9,7 @@ const DIGITS = [..."1234567890*"];
 const OWN = "(own)";
 const ACTIONS = {
   confirmed: "Confirms",
-  cancel: "Cancels",
+  cancelled: "Cancels",
   will_pay: "Will pay",
   already_paid: "Has already paid",
   interested: "Is interested",

@@ -1,14 +1,13 @@
 // Uploads a list of contacts, and shows what was read and what was refused.
 
-import { ApiError, api, send, sleep } from "../app/api.js";
+import { ApiError, api, send } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
-import { LARGEST_DIRECT_UPLOAD, download, firstRows, postToBucket } from "../ui/files.js";
+import { LARGEST_DIRECT_UPLOAD, download, firstRows, uploadList, whenRead } from "../ui/files.js";
 import { count, number, people, phone, withLabels } from "../ui/format.js";
 import { button, notice } from "../ui/parts.js";
 import { table } from "../ui/table.js";
 import { spelledOut } from "../ui/words.js";
 
-const LARGEST_FILE = 50 * 1024 * 1024;
 const NAME_HEADING = /name$|^(patient|customer|client|contact|person|member)$/i;
 const ROWS_SHOWN = 5;
 const VARIABLES_SHOWN = 3;
@@ -24,31 +23,19 @@ function progressIn(place) {
   };
 }
 
-async function sendFile({ path, campaign }, file, options, show) {
-  if (file.size > LARGEST_FILE)
-    throw ApiError.inField("file", "This is over 50 MB. Split it, and add each part.");
+function sendFile({ path, campaign: { list_locked } }, file, options, show) {
+  if (file.size > LARGEST_DIRECT_UPLOAD || list_locked)
+    return uploadList(path, file, { ...options, replace: !list_locked }, show);
   show(`Uploading ${file.name}…`);
-  if (file.size <= LARGEST_DIRECT_UPLOAD && !campaign.list_locked) {
-    return api.post(`${path}/upload`, file, { query: options });
-  }
-  const cohort = await api.post(`${path}/cohorts`, { ...options, replace: !campaign.list_locked });
-  await postToBucket(cohort.upload, file, (share) => show(`Uploading ${file.name}…`, share));
-  return cohort;
+  return api.post(`${path}/upload`, file, { query: options });
 }
 
-/** Shows its progress in `place`, until the whole list is in. */
+/** Shows its progress in `place`, and gives the upload once the whole list is in. */
 export async function importList(draft, file, options, place) {
   const show = progressIn(place);
-  let cohort = await sendFile(draft, file, options, show).catch((error) => {
-    error.fields = error.fields.map((it) => ({ ...it, message: withLabels(it.message) }));
-    throw error;
-  });
-  while (cohort.status === "processing" && !draft.signal.aborted) {
-    show(`Reading ${file.name}…`, cohort.progress);
-    await sleep(1000);
-    cohort = await api.get(`${draft.path}/cohorts/${cohort.cohort_id}`);
-  }
-  if (cohort.status === "failed") throw ApiError.inField("file", withLabels(cohort.error));
+  const cohort = await whenRead(await sendFile(draft, file, options, show), show, draft.signal);
+  if (cohort.status === "failed") throw ApiError.inField("file", cohort.error);
+  return cohort;
 }
 
 function sample(contacts) {
@@ -68,20 +55,20 @@ async function refusals(path, { cohort_id, skipped }) {
   const file = `${path}/cohorts/${cohort_id}/rejected.csv`;
   const text = skipped <= MOST_REFUSALS_FETCHED ? await (await send("GET", file)).text() : "";
   const [headings = [], ...rows] = firstRows(text, ROWS_SHOWN + 1);
-  // The apostrophe is there to keep a spreadsheet from reading a formula.
-  const reason = (row) => row.at(-1).replace(/^'/, "");
+  // An apostrophe with no partner is there to keep a spreadsheet from reading a formula.
+  const reason = (row) => row.at(-1).replace(/^'(?!.*' )/, "");
   const named = headings.flatMap((it, index) => (NAME_HEADING.test(it) ? [index] : []));
   const columns = [
     ["Row", (row) => row[0]],
     ...(named.length ? [["Name", (row) => named.map((it) => row[it]).join(" ")]] : []),
-    ["Why it was refused", (row) => withLabels(reason(row))],
+    ["Why it was left out", (row) => withLabels(reason(row))],
   ];
   return h(
     "section.stack.tight",
     h(
       "div.row.apart",
-      h("h3", `${count(skipped, "row")} refused`),
-      button("Download refused rows", () => download(file, "refused.csv"), {
+      h("h3", `${count(skipped, "row")} left out`),
+      button("Download rows left out", () => download(file, "Rows left out.csv"), {
         kind: "small",
         icon: "download",
       }),
@@ -90,13 +77,13 @@ async function refusals(path, { cohort_id, skipped }) {
   );
 }
 
-export async function listReview({ path, campaign }) {
+export async function lastUpload({ path }) {
+  return (await api.get(`${path}/cohorts`, { limit: 10 })).items.find((it) => it.status === "completed");
+}
+
+export async function listReview({ path, campaign }, cohort) {
   if (!campaign.stats.total_calls) return null;
-  const [contacts, cohorts] = await Promise.all([
-    api.get(`${path}/calls`, { limit: ROWS_SHOWN }),
-    api.get(`${path}/cohorts`, { limit: 10 }),
-  ]);
-  const cohort = cohorts.items.find((it) => it.status === "completed");
+  const contacts = await api.get(`${path}/calls`, { limit: ROWS_SHOWN });
   const [first] = contacts.items;
   const rows =
     cohort &&

@@ -36,7 +36,7 @@ export default async function messageStep(draft) {
   const [agents, contact] = await Promise.all([api.all("agents"), firstContact(draft)]);
   const { campaign } = draft;
   const headings = contact ? ["name", ...Object.keys(contact.variables)] : [];
-  const suggested = recipeAgent(campaign, headings);
+  const suggested = recipeAgent(campaign, contact?.variables ?? {});
   const [fields, heard] = [h("div.stack"), h("div.stack.tight", { "aria-live": "polite" })];
   let agent = agents.find((it) => it.agent_id === campaign.agent_id);
   let editor;

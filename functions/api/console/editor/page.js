@@ -6,15 +6,15 @@ import { h } from "../app/dom.js";
 import { go, relabel } from "../app/router.js";
 import { attempt, valuesOf } from "../ui/form.js";
 import { button, pageHeader, stateBadge } from "../ui/parts.js";
+import { guardPage } from "../ui/unsaved.js";
 import { CAMPAIGN_STATUS } from "../ui/words.js";
-import { guardPage } from "./unsaved.js";
 
 const STEPS = { contacts: "People", message: "Message", rules: "Rules", forecast: "Review" };
 const EDITABLE = ["draft", "scheduled", "paused"];
 
 class Draft {
   #once = crypto.randomUUID();
-  markSaved = () => {};
+  isUnsaved = false;
 
   constructor(campaign, signal) {
     Object.assign(this, { campaign, signal });
@@ -38,7 +38,7 @@ class Draft {
 
   /** To a step, or with none to the campaign's own page. */
   open(step) {
-    this.markSaved();
+    this.isUnsaved = false;
     if (!this.signal.aborted) go(step ? `${this.path}/edit/${step}` : this.path);
   }
 }
@@ -52,7 +52,10 @@ export default async function editorPage({ id, step = "contacts", signal }) {
   }
   const draft = new Draft(campaign, signal);
   const { node, save } = await (await import(`./${step}.js`)).default(draft);
-  if (save) draft.markSaved = guardPage(node, signal);
+  node.addEventListener("input", () => {
+    draft.isUnsaved = Boolean(save);
+  });
+  guardPage(signal, () => draft.isUnsaved);
 
   async function saveAndOpen(next) {
     if (!save || (await attempt(node, () => save(valuesOf(node))))) draft.open(next);

@@ -44,6 +44,10 @@ function settingsOf({ start_at, end_at, config, ...others }, { delays, periods, 
   const { time_window: window, escalation, webhook, follow_up_text: text } = config;
   if (!window.days.length && !periods.length)
     throw ApiError.inField("config.time_window.days", "Choose at least one day.");
+  const { email, webhook_url, on_expiry, on_dispositions } = escalation;
+  // With none of these the API takes escalation to be off.
+  if (escalation.enabled && !(email || webhook_url || on_expiry || on_dispositions.length))
+    throw ApiError.inField("config.escalation.email", "Give an address, or tick one of the boxes below.");
   const retry = retryOf(config.retry, delays);
   const isSameRetry =
     JSON.stringify(retry) === JSON.stringify(retryOf(before.retry, before.retry.intervals_minutes));

@@ -11,10 +11,10 @@ export function shareFields(campaign, connections) {
     return notice("warn", "There is no connection yet", null, linkButton("Add one", "connections"));
   const shares =
     campaign?.connections ?? connections.slice(0, 1).map(({ connection_id }) => ({ connection_id }));
-  const described = ({ connection_id: id, carrier, phone_numbers: numbers }) => [
+  const described = ({ connection_id: id, carrier, phone_numbers: numbers, last_check }) => [
     id,
     id,
-    `${carrierName(carrier)} · ${numbers.length === 1 ? phone(numbers[0]) : count(numbers.length, "number")}`,
+    `${carrierName(carrier)} · ${numbers.length === 1 ? phone(numbers[0]) : count(numbers.length, "number")}${last_check?.ok === false ? " · failed its check" : ""}`,
   ];
   function details({ connection_id: id }, index) {
     const share = shares.find((it) => it.connection_id === id);

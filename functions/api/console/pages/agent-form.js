@@ -1,7 +1,6 @@
 import { api } from "../app/api.js";
 import { agentFields, nameOf } from "../editor/agent-fields.js";
 import { idFrom } from "../editor/controls.js";
-import { guardDialog } from "../editor/unsaved.js";
 import { formDialog } from "../ui/dialog.js";
 
 /** Creates an agent if `existing` is null. */
@@ -19,5 +18,4 @@ export function editAgent(existing, onDone) {
     { title: existing ? `Edit ${nameOf(existing)}` : "Create an agent", submit: "Save", save, onDone },
     node,
   );
-  guardDialog(node);
 }

@@ -2,7 +2,6 @@ import { api } from "../app/api.js";
 import { fill, h } from "../app/dom.js";
 import { carrierName } from "../editor/carriers.js";
 import { columns, folded, idFrom, readNumbers, unlessBlank, urlField } from "../editor/controls.js";
-import { guardDialog } from "../editor/unsaved.js";
 import { formDialog } from "../ui/dialog.js";
 import { field } from "../ui/form.js";
 import { words } from "../ui/format.js";
@@ -74,9 +73,10 @@ export async function editConnection(existing, onDone) {
       : api.post("connections", { ...body, connection_id: idFrom(name) });
   }
 
+  // Saving forgets the last check, so without another a connection that still fails would look mended.
   async function afterSaving(connection) {
     await onDone();
-    if (!existing) showSetup(connection, { checksNow: true, onChecked: onDone });
+    showSetup(connection, { checksNow: true, onChecked: onDone });
   }
 
   formDialog(
@@ -117,5 +117,4 @@ export async function editConnection(existing, onDone) {
       }),
     ),
   );
-  guardDialog(byCarrier);
 }

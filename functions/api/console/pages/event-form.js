@@ -1,9 +1,12 @@
 import { ApiError, api } from "../app/api.js";
 import { now } from "../app/clock.js";
 import { fill, h } from "../app/dom.js";
+import { nameOf } from "../editor/agent-fields.js";
+import { readNumbers } from "../editor/controls.js";
 import { formDialog } from "../ui/dialog.js";
 import { field } from "../ui/form.js";
 import { browserZone, fromLocalInput, phone, toLocalInput } from "../ui/format.js";
+import { regionField } from "../ui/pickers.js";
 import { spelledOut } from "../ui/words.js";
 
 const SUGGESTED_LEAD_MILLISECONDS = 10 * 60_000;
@@ -32,12 +35,11 @@ export async function scheduleEvent(agent, onDone) {
   if (!callers.length) throw new ApiError("Add a connection first: there is no number to call from.");
   const byChannel = h("div", FIELDS.phone_call(agent));
 
-  function save(values, once) {
+  async function save({ region, ...values }, once) {
+    const [to] = await readNumbers("telnyx_end_user_target", [values.telnyx_end_user_target], region);
     const body = {
       ...values,
-      telnyx_end_user_target: values.telnyx_end_user_target.replace(/^\+[\d\s().-]+$/, (it) =>
-        it.replaceAll(/[\s().-]/g, ""),
-      ),
+      telnyx_end_user_target: to,
       scheduled_at_fixed_datetime: fromLocalInput(values.scheduled_at_fixed_datetime),
     };
     if (!body.max_retries_client_errors) delete body.retry_interval_secs;
@@ -45,14 +47,14 @@ export async function scheduleEvent(agent, onDone) {
   }
 
   formDialog(
-    { title: `Schedule for ${agent.agent_id}`, submit: "Schedule", save, onDone },
+    { title: `Schedule a call or text: ${nameOf(agent)}`, submit: "Schedule", save, onDone },
     h(
       "div.columns",
       field("telnyx_end_user_target", "To", {
         type: "tel",
         required: true,
-        hint: "With its country code, such as +1 202 555 0143.",
       }),
+      regionField("region"),
       field("telnyx_agent_target", "From", { choices: [...new Set(callers)].map((it) => [it, phone(it)]) }),
       field("telnyx_conversation_channel", "Call or text", {
         choices: [

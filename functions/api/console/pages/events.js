@@ -4,6 +4,7 @@ import { api, session } from "../app/api.js";
 import { poll } from "../app/clock.js";
 import { h } from "../app/dom.js";
 import { relabel } from "../app/router.js";
+import { nameOf } from "../editor/agent-fields.js";
 import { confirmDialog } from "../ui/dialog.js";
 import { field } from "../ui/form.js";
 import { count, dateTime, fromNow, phone } from "../ui/format.js";
@@ -81,7 +82,7 @@ export default async function eventsPage({ query, signal }) {
     columns: [...COLUMNS, session.canWrite && ["Actions", removeButton, "actions"]],
     keyOf: (it) => it.scheduled_event_id,
     empty: () =>
-      emptyState("events", "Nothing is scheduled", `Calls and texts of “${agent.agent_id}” will show here.`),
+      emptyState("events", "Nothing is scheduled", `Calls and texts of “${nameOf(agent)}” will show here.`),
   });
   await list.reset();
   poll(signal, () => 5, list.poll);
@@ -91,7 +92,7 @@ export default async function eventsPage({ query, signal }) {
     relabel(`events?agent=${agent.agent_id}`);
     list.reset();
   }
-  const choices = agents.map((it) => [it.agent_id, it.agent_id]);
+  const choices = agents.map((it) => [it.agent_id, nameOf(it)]);
   const actions =
     session.canWrite &&
     button("Schedule", () => scheduleEvent(agent, list.reset), { kind: "primary", icon: "plus" });

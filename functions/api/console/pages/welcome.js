@@ -7,11 +7,11 @@ import { icon } from "../ui/icons.js";
 import { button, linkButton, pageHeader } from "../ui/parts.js";
 import { editConnection } from "./connection-form.js";
 
-function step({ title, text, done, actions }, index, current) {
+function step({ title, text, done, mark, actions }, index, current) {
   return h(
     "li",
-    { class: done && "done", "aria-current": index === current && "step" },
-    h("span.marker", done ? icon("check") : index + 1),
+    { class: done && mark === "check" && "done", "aria-current": index === current && "step" },
+    h("span.marker", done ? icon(mark) : index + 1),
     h("div", h("h2", title), h("p.muted", done || text)),
     h("div.row", index === current && actions),
   );
@@ -31,15 +31,25 @@ export async function welcome() {
   }
 
   async function draw() {
-    const [connection] = await api.all("connections");
+    const connections = await api.all("connections");
+    const connection = connections.find((it) => it.last_check?.ok !== false) ?? connections[0];
+    const hasFailed = connection?.last_check?.ok === false;
     const { rehearsal } = session.me;
     const steps = [
       {
-        title: "Connect a carrier",
+        title: "Connect your phone company",
         text: rehearsal
           ? "A rehearsal dials a simulated carrier, so you need no account."
           : "Your account at Twilio, Telnyx, Plivo, Retell, Vapi or ElevenLabs, and the numbers to call from.",
-        done: connection && `“${connection.connection_id}” is connected.`,
+        done:
+          connection &&
+          (hasFailed
+            ? [
+                `“${connection.connection_id}” is saved, but failed its check. `,
+                h("a", { href: "#/connections" }, "Open connections"),
+              ]
+            : `“${connection.connection_id}” is connected.`),
+        mark: hasFailed ? "warning" : "check",
         actions: [
           button("Add a connection", () => editConnection(null, advance), {
             kind: rehearsal ? "" : "primary",
@@ -49,7 +59,7 @@ export async function welcome() {
       },
       {
         title: "Run your first campaign",
-        text: "Pick a recipe, drop in your list, and hear the message yourself before anyone is rung.",
+        text: "Say what it is for, drop in your list, and hear the message yourself before anyone is rung.",
         actions: linkButton("New campaign", "campaigns/new", { kind: "primary" }),
       },
     ];

@@ -1,21 +1,19 @@
 // One form for a person's details: to add them, to correct them, or to ring them again.
 
-import { ApiError, api, send } from "../app/api.js";
+import { ApiError, api, nullIfMissing, send } from "../app/api.js";
 import { now } from "../app/clock.js";
 import { h } from "../app/dom.js";
 import { formDialog } from "../ui/dialog.js";
 import { checkbox, field } from "../ui/form.js";
+import { among, phone } from "../ui/format.js";
 import { toast } from "../ui/parts.js";
 import { browserRegion, regionField } from "../ui/pickers.js";
 import { spelledOut } from "../ui/words.js";
 import { nameOf } from "./links.js";
-import { nextCall, reasonOf } from "./standing.js";
+import { nextCall } from "./standing.js";
 
 const OWN_FIELDS = ["name", "phone_number", "timezone", "external_id"];
 
-/** “Due Date” in a file is the variable `due_date`. */
-const keyOf = (name) => name.toLowerCase().replaceAll(/[^\p{L}\p{N}]/gu, "");
-const among = (names, name) => names.find((it) => keyOf(it) === keyOf(name));
 const timeColumnsOf = ({ config }) => [config.contacts.time_column ?? []].flat();
 
 /** What the agent says must be given. Whatever else the list has may be. */
@@ -65,10 +63,7 @@ function detailsDialog(
     const given = Object.fromEntries(shown.map((it, index) => [it.name, typed(it, variable[index])]));
     const id = variables.find((it) => !shown.includes(it));
     if (id && values.external_id) given[id.name] = values.external_id;
-    return save({ ...values, variables: given }).catch((error) => {
-      error.message = error.message.replace(/^(body|variables): /, "");
-      throw error;
-    });
+    return save({ ...values, variables: given });
   }
   formDialog(
     { ...options, save: saveDetails },
@@ -79,7 +74,7 @@ function detailsDialog(
         type: "tel",
         required: true,
         readonly: keepsNumber,
-        value: person.phone_number,
+        value: person.phone_number && phone(person.phone_number),
       }),
       !person.contact_id &&
         field("external_id", contacts.id_column ?? "Your reference", {
@@ -102,11 +97,15 @@ function detailsDialog(
 
 const ownVariables = (person) => Object.entries(person.variables).map(([name, value]) => ({ name, value }));
 
-/** A person may be added and yet not be rung, as when their time has passed. */
-function tell(what, person, campaign) {
+/** A person may be on the list and yet not be rung, as when their time has passed or their number is barred. */
+async function tell(what, person, campaign) {
   const next = nextCall(person, campaign);
-  if (next) toast(`${what} ${next}.`);
-  else toast(`${what} ${person.reason ? `${reasonOf(person)}.` : ""}`, person.reason ? "bad" : "good");
+  const barred =
+    next && (await api.get(`dnc/${encodeURIComponent(person.phone_number)}`).catch(nullIfMissing));
+  if (barred) toast(`${what} They will not be rung: their number is on the do-not-call list.`, "bad");
+  else if (next) toast(`${what} ${next}.`);
+  else if (person.status === "expired") toast(`${what} They will not be rung: their time has passed.`, "bad");
+  else toast(what);
 }
 
 export async function addPerson(campaign, onDone) {
@@ -117,10 +116,7 @@ export async function addPerson(campaign, onDone) {
     const text = `${nameOf(person)} is in this campaign already. Find them to correct them or ring them again.`;
     throw ApiError.inField(body.external_id ? "external_id" : "phone_number", text);
   }
-  function done(person) {
-    tell(`${nameOf(person)} was added.`, person, campaign);
-    return onDone();
-  }
+  const done = (person) => Promise.all([tell(`${nameOf(person)} was added.`, person, campaign), onDone()]);
   detailsDialog(
     {
       title: `Add a person to ${campaign.name}`,
@@ -141,10 +137,7 @@ export function correctPerson(person, campaign, onDone) {
     const body = { ...details, variables: Object.fromEntries(changed) };
     return api.patch(`campaigns/${campaign.campaign_id}/contacts/${person.contact_id}`, body);
   }
-  function done(corrected) {
-    toast(["Saved.", nextCall(corrected, campaign)].filter(Boolean).join(" "));
-    return onDone();
-  }
+  const done = (corrected) => Promise.all([tell("Saved.", corrected, campaign), onDone()]);
   const ringsAgain = person.status === "failed" && campaign.status !== "completed" && !person.cancellation;
   detailsDialog(
     {
@@ -170,10 +163,8 @@ export function ringAgain(person, campaign, onDone) {
       call_until: keepsDeadline ? person.call_until : null,
       on_duplicate: "ring_again",
     });
-  function done(again) {
-    tell(`${nameOf(again)} is back on the list.`, again, campaign);
-    return onDone();
-  }
+  const done = (again) =>
+    Promise.all([tell(`${nameOf(again)} is back on the list.`, again, campaign), onDone()]);
   // Someone with no id is known by their number, so another number would be another person.
   const keepsNumber = !person.external_id;
   detailsDialog(

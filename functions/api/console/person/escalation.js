@@ -41,11 +41,11 @@ function deliveries(escalation) {
 function toResolve(person, onDone) {
   const resolve = (values) => actOn(person, "resolve", values).then(onDone);
   const resend = () => actOn(person, "resend").then(() => toast("Sending it again."));
+  const sends = deliveries(person.escalation);
   const sent = h(
     "p.muted.small",
-    deliveries(person.escalation),
-    " ",
-    session.canWrite && button("Send again", resend, { kind: "link" }),
+    sends,
+    sends && session.canWrite && [" · ", button("Send again", resend, { kind: "link" })],
   );
   return session.canWrite
     ? form(resolve, noteField(), h("div.row.apart", sent, submitButton("Resolve")))

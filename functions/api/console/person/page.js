@@ -6,6 +6,7 @@ import { fill, h, redraw } from "../app/dom.js";
 import { go } from "../app/router.js";
 import { dateTime, phone } from "../ui/format.js";
 import { card, facts, pageHeader } from "../ui/parts.js";
+import { guardPage } from "../ui/unsaved.js";
 import { spelledOut } from "../ui/words.js";
 import { personActions } from "./actions.js";
 import { escalationCard } from "./escalation.js";
@@ -35,6 +36,7 @@ export default async function personPage({ id, contact, query, signal }) {
   const [header, work, body] = [h("div"), h("div.stack"), h("div.split")];
   const run = query.get("run");
   let [shown, latestRead] = [{}, 0];
+  const hasNote = () => Boolean(work.querySelector("textarea")?.value);
 
   async function refresh() {
     const thisRead = ++latestRead;
@@ -46,7 +48,7 @@ export default async function personPage({ id, contact, query, signal }) {
     // The card is built afresh, so news of its email waits while someone is using it.
     const { state, email, webhook } = person.escalation ?? {};
     const latest = { work: `${state} ${person.phone_number}`, sends: `${email?.status} ${webhook?.status}` };
-    const isInUse = work.contains(document.activeElement) || work.querySelector("textarea")?.value;
+    const isInUse = work.contains(document.activeElement) || hasNote();
     const isStale = latest.work !== shown.work || (latest.sends !== shown.sends && !isInUse);
     const escalation = isStale && state && (await escalationCard(person, afterWork));
     if (thisRead !== latestRead) return;
@@ -60,7 +62,7 @@ export default async function personPage({ id, contact, query, signal }) {
         above: { path: `campaigns/${id}/contacts`, label: campaign.name },
         beside: standing(person),
         lead: person.run_number < campaign.run_number && `From run ${person.run_number}, an earlier one.`,
-        actions: personActions(person, campaign, { onDone: refresh, onErased: () => go("") }),
+        actions: personActions(person, campaign, { onDone: refresh, onErased }),
       }),
     );
     redraw(
@@ -70,9 +72,14 @@ export default async function personPage({ id, contact, query, signal }) {
     );
   }
 
+  function onErased() {
+    fill(work);
+    go("");
+  }
   const afterWork = () => refresh().then(() => work.querySelector(".button")?.focus());
 
   await refresh();
+  guardPage(signal, hasNote);
   // Someone who is being erased is gone from one moment to the next.
   poll(
     signal,

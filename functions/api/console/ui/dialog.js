@@ -3,15 +3,18 @@
 import { h, newId } from "../app/dom.js";
 import { form, submitButton } from "./form.js";
 import { button, toast } from "./parts.js";
+import { mayDiscard } from "./unsaved.js";
 
 export function openDialog(title, ...content) {
   const id = newId();
+  const requestClose = () =>
+    dialog.dispatchEvent(new Event("cancel", { cancelable: true })) && dialog.close();
   const dialog = h(
     "dialog",
     { "aria-labelledby": id, onclose: () => dialog.remove() },
     h("h2", { id }, title),
     content,
-    button("", () => dialog.close(), { kind: "quiet close", icon: "cross", "aria-label": "Close" }),
+    button("", requestClose, { kind: "quiet close", icon: "cross", "aria-label": "Close" }),
   );
   document.body.append(dialog);
   dialog.showModal();
@@ -43,6 +46,10 @@ export function formDialog({ title, submit, dismiss = "Cancel", isDangerous, sav
       ),
     ),
   );
+  // A stray Escape would lose what was typed. The form's own button to dismiss it does not ask.
+  dialog.oninput = () => {
+    dialog.oncancel = (event) => mayDiscard() || event.preventDefault();
+  };
 }
 
 export function confirmDialog({ text, ...options }) {

@@ -1,11 +1,13 @@
 // Files to and from the API and its bucket.
 
-import { ApiError, send, sleep } from "../app/api.js";
+import { ApiError, api, send, sleep } from "../app/api.js";
 import { h } from "../app/dom.js";
 import { toast } from "./parts.js";
 
 // Lambda takes 6 MB, and a body grows by a third on its way there.
 export const LARGEST_DIRECT_UPLOAD = 4_000_000;
+const LARGEST_FILE = 50 * 1024 * 1024;
+const LONGEST_NAME = 200;
 const KEEP_BLOB_MILLISECONDS = 60_000;
 
 /** Waits out the 202s of a file that is still being built. */
@@ -45,7 +47,7 @@ export function downloadReport(
 }
 
 /** Posts to a presigned form. `fetch` cannot tell how much has gone. */
-export function postToBucket({ url, fields }, file, onProgress) {
+function postToBucket({ url, fields }, file, onProgress) {
   const body = new FormData();
   for (const [name, value] of Object.entries(fields)) body.append(name, value);
   body.append("file", file);
@@ -59,6 +61,27 @@ export function postToBucket({ url, fields }, file, onProgress) {
     request.open("POST", url);
     request.send(body);
   });
+}
+
+/** Sends a list to the campaign at `path` by way of the bucket. `show(text, share)` is told how far it is. */
+export async function uploadList(path, file, options, show) {
+  if (file.size > LARGEST_FILE)
+    throw ApiError.inField("file", "This is over 50 MB. Split it, and add each part.");
+  show(`Uploading ${file.name}…`);
+  const cohort = await api.post(`${path}/cohorts`, { ...options, name: file.name.slice(0, LONGEST_NAME) });
+  await postToBucket(cohort.upload, file, (share) => show(`Uploading ${file.name}…`, share));
+  return cohort;
+}
+
+/** Gives the upload once it has been read, or has failed. */
+export async function whenRead(upload, show, signal) {
+  let cohort = upload;
+  while (cohort.status === "processing" && !signal?.aborted) {
+    show("Reading the file…", cohort.progress);
+    await sleep(1000);
+    cohort = await api.get(`campaigns/${cohort.campaign_id}/cohorts/${cohort.cohort_id}`);
+  }
+  return cohort;
 }
 
 /** The first rows of a CSV file in UTF-8, as the API writes them. */

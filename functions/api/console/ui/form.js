@@ -2,6 +2,7 @@
 
 import { ApiError } from "../app/api.js";
 import { h, newId } from "../app/dom.js";
+import { withLabels } from "./format.js";
 
 /** `save` gets the values, and an idempotency key that lasts until it succeeds. */
 export function form(save, ...children) {
@@ -158,7 +159,11 @@ function placeOf(element, path) {
 
 /** The API words a field's error for programmers, and to follow the field's name. */
 function plainly(message) {
-  return message.replace(/^(Input|String) should/, "This must").replace(/^(must|is|cannot) /, "This $&");
+  return withLabels(message)
+    .replace(/^(Input|String) should/, "This must")
+    .replace(/^(must|is|cannot|equals) /, "This $&")
+    .replace("greater than or equal to", "at least")
+    .replace("less than or equal to", "at most");
 }
 
 function markField(place, message) {
@@ -176,7 +181,7 @@ function showErrors(element, { message, fields = [] }) {
   const places = fields.map((it) => placeOf(element, it.field));
   for (const [index, place] of places.entries()) if (place) markField(place, fields[index].message);
   const summary = element.querySelector(".form-error");
-  summary.textContent = message;
+  summary.textContent = withLabels(message);
   summary.hidden = places.length > 0 && places.every(Boolean);
   const first = summary.hidden ? element.querySelector("[aria-invalid]") : summary;
   // Focus alone could leave the message under the control out of sight.

@@ -30,6 +30,8 @@ export function duration(seconds) {
   return pair(Math.floor(hours / 24), hours < 48 ? "day" : "days", hours % 24, "h");
 }
 
+export const until = (time) => duration(Math.max(Date.parse(time) - now(), 0) / 1000);
+
 export function fromNow(time) {
   const seconds = (Date.parse(time) - now()) / 1000;
   if (seconds <= 0 && seconds > -5) return "just now";
@@ -44,18 +46,37 @@ export function toLocalInput(time) {
 }
 export const fromLocalInput = (text) => text && new Date(text).toISOString();
 
+/** Finds `name` among `names`, however it is spelt: “Due Date” in a file is the variable `due_date`. */
+export function among(names, name) {
+  const keyOf = (it) => it.toLowerCase().replaceAll(/[^\p{L}\p{N}]/gu, "");
+  return names.find((it) => keyOf(it) === keyOf(name));
+}
+
 export const words = (code) => say({ ...OUTCOME, http: "Your own URL" }, code);
 
+// Only where a whole sentence follows, which then needs no subject.
+const FIELD_PATH = /^[a-z][\w.]*: (?![a-z])/;
 const LABELS = {
   "Set campaign_mode to multi_day": "Let it carry on the next day",
-  "Set phone_column (--phone-column)": "Set this",
+  "Set phone_column (--phone-column)": "Set “Phone column”",
+  "default_region (--region)": "“Country”",
+  "sheet (--sheet)": "“Sheet”",
+  "encoding (--encoding)": "“Encoding”",
+  "separator (--separator)": "“Separator”",
   "set config.callback_detection.enabled to true": "tick “Call back those who ask”",
   "config.callback_detection.max_callbacks": "“Most callbacks for one person”",
   "set the agent's allow_callbacks to true": "tick the message’s “Let people ask to be called back”",
   "Label it opt_out": "Choose “Stop all calls” for it",
   "Set config.escalation": "Tick “Hand people over to the desk”",
   "Set escalation.on_expiry": "Tick “Also those still not reached when the campaign ends”",
-  "Set date_order to dmy, mdy or ymd": "Say how its dates are written",
+  "Set date_order to dmy, mdy or ymd":
+    "Write the month as a word, or choose “Dates are written” in the campaign’s first step",
+  "the date_order mdy": "which the month comes first",
+  "the date_order dmy": "which the day comes first",
+  "the date_order ymd": "which the year comes first",
+  call_until_minutes_before: "“Stop ringing”",
+  "Its call_until": "Their deadline",
+  call_until: "the deadline",
   "recipient_local to true": "tick “Use each recipient’s time zone”",
   "time_window.timezone": "the time zone",
   time_window: "the calling hours",
@@ -69,5 +90,6 @@ const LABELS = {
 
 /** The API's advice names its own fields. Here they go by the labels of their controls. */
 export function withLabels(message) {
-  return Object.entries(LABELS).reduce((text, [name, label]) => text.replaceAll(name, label), message);
+  const bare = message.replace(FIELD_PATH, "");
+  return Object.entries(LABELS).reduce((text, [name, label]) => text.replaceAll(name, label), bare);
 }

@@ -89,6 +89,7 @@ class CohortReply(Reply):
     updated: int = Field(description="Rows whose contact was there already, and took their details.")
     skipped: int
     total_rows: int
+    columns: list[str] = Field(description="A file's headings, once its first rows have been read.")
     truncated: bool
     max_rows: int = MAX_ROWS
     error: str | None
@@ -104,6 +105,7 @@ class CohortReply(Reply):
             campaign_id=cohort.run.campaign_id,
             uploaded=cohort.uploaded,
             total_rows=cohort.total_rows,
+            columns=cohort.header if cohort.source == "file" else [],
             upload=upload,
         )
 

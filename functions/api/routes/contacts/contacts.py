@@ -12,7 +12,7 @@ from ringback.domain.calls.outcomes import ContactStatus
 from ringback.domain.campaigns.campaign import MAX_RUNS, Campaign
 from ringback.domain.campaigns.run import Run
 from ringback.domain.contacts.contact import Contact
-from ringback.services.contacts.search_contacts import CallbackFilter, Search, search_contacts
+from ringback.services.contacts.search_contacts import NO_DISPOSITION, CallbackFilter, Search, search_contacts
 
 from ...web.paging import Page, ShardPaging
 from ...web.request import Query, Request
@@ -43,7 +43,9 @@ class ContactFilter(RunPaging):
     date: datetime.date | None = Field(default=None, description="Dialled on this day, in the window's zone.")
     phone: Annotated[str, Field(max_length=100)] | None = None
     callback: CallbackFilter | None = None
-    disposition: Label | None = Field(default=None, description="Its latest disposition, in any case.")
+    disposition: Label | None = Field(
+        default=None, description=f"Its latest disposition, in any case, or `{NO_DISPOSITION}`."
+    )
     external_id: str | None = Field(default=None, min_length=1, max_length=200)
     q: str | None = Field(default=None, max_length=100, description="Part of a name, a number or an id.")
 

@@ -26,6 +26,9 @@ router = Router("/api/v1/drafting", "Campaigns")
 class FileColumn(Reply):
     heading: str = Field(description="As the file has it, or `column_3` where it has none.")
     examples: list[str] = Field(description="Its first few cells that are not blank.")
+    date_order: DateOrder | None = Field(
+        description="How its dates are written, if its first rows show that."
+    )
 
 
 class FileColumns(Reply):
@@ -64,7 +67,7 @@ def read_columns(request: Request) -> FileColumns:
     """
     content, options = read_upload(request, FileQuery)
     glance = glance_at(BytesIO(content), options.for_reader())
-    columns = [FileColumn(heading=it, examples=cells) for it, cells in glance.columns]
+    columns = [FileColumn(**it._asdict()) for it in glance.columns]
     return FileColumns(columns=columns, phone_column=glance.phone_column)
 
 

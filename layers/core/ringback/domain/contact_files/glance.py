@@ -4,17 +4,25 @@ from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
 from ringback.domain.basics.errors import Invalid
+from ringback.domain.basics.times import DateOrder
 from ringback.domain.contact_files.formats import open_table
 from ringback.domain.contact_files.header import Header, SampleRow, find_header, sample_of, with_placeholders
 from ringback.domain.contact_files.options import ReadOptions
+from ringback.domain.contact_files.written_times import evident_order
 
 _EXAMPLES = 3
 _LONGEST_EXAMPLE = 100
 _FIRST_COLUMN = "1"
 
 
+class Column(NamedTuple):
+    heading: str
+    examples: list[str]
+    date_order: DateOrder | None
+
+
 class Glance(NamedTuple):
-    columns: list[tuple[str, list[str]]]
+    columns: list[Column]
     phone_column: str | None
 
 
@@ -32,8 +40,9 @@ def glance_at(stream: BinaryIO, options: ReadOptions) -> Glance:
     header = with_placeholders(found.headings)
     rows = [it.cells for it in sample if it.row > found.row]
 
-    def examples(column: int) -> list[str]:
-        return [cell[:_LONGEST_EXAMPLE] for row in rows for cell in row[column:][:1] if cell][:_EXAMPLES]
+    def column(index: int, heading: str) -> Column:
+        cells = [cell[:_LONGEST_EXAMPLE] for row in rows for cell in row[index:][:1] if cell]
+        return Column(heading, cells[:_EXAMPLES], evident_order(cells))
 
-    columns = [(heading, examples(column)) for column, heading in enumerate(header)]
+    columns = [column(index, heading) for index, heading in enumerate(header)]
     return Glance(columns, header[found.phone] if is_plain else None)

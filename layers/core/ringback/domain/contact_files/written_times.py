@@ -78,6 +78,15 @@ def settle_order(texts: Iterable[str]) -> DateOrder:
     return min(possible)
 
 
+def evident_order(texts: Iterable[str]) -> DateOrder | None:
+    """The only order that all of these dates fit, if there is just one."""
+    possible = set(_ORDERS)
+    for text in texts:
+        with suppress(UnreadableTime):
+            possible &= _read(text).dates.keys()
+    return possible.pop() if len(possible) == 1 else None
+
+
 def read_moment(text: str, time_text: str | None, order: DateOrder, zone: str) -> float:
     """A date alone is its first moment. An hour that the clocks repeat is the first of the two."""
     dates, clock = _read(text)

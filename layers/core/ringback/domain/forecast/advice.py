@@ -77,8 +77,8 @@ def _own_times_run_out(pace: Pace, run: Projection) -> str | None:
     if run.expired < NOBODY:
         return None
     return (
-        f"It leaves {_people(run.expired)} to expire, as no attempt can come before their call_until. "
-        f"Begin sooner, shorten the retry delays, or raise {_LIMITING_SETTING[pace.bound_by]}."
+        f"For {_people(run.expired)}, call_until passes before their calls are done. Check their times, "
+        f"begin sooner, shorten the retry delays, or raise {_LIMITING_SETTING[pace.bound_by]}."
     )
 
 

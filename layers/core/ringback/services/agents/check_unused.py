@@ -36,8 +36,8 @@ def check_unused(
         _unfinished_events(rt, workspace, is_named_by, agent_ids),
     )
     if campaign := next(users, None):
-        user = "scheduled event" if campaign.event else "campaign"
-        raise WrongState(f"The {what} is in use by the {user} {campaign.campaign_id}.")
+        user = "scheduled event" if campaign.event else f"campaign {campaign.settings.name!r}"
+        raise WrongState(f"The {what} is in use by the {user} ({campaign.campaign_id}).")
 
 
 def _unfinished_events(

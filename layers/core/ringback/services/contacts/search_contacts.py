@@ -27,6 +27,7 @@ from ringback.services.people.find_people import indexed_under
 
 CallbackStatus = Literal["scheduled", "completed", "cancelled"]
 CallbackFilter = Literal["true", "false", CallbackStatus]
+NO_DISPOSITION = "(none)"
 _PART_OF_A_NUMBER = re.compile(r"[ +(]*[0-9][0-9 ().-]*")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
@@ -55,7 +56,7 @@ class Search:
             )
             and (
                 self.disposition is None
-                or normalised(self.disposition) == normalised(contact.disposition or "")
+                or normalised(self.disposition) == normalised(contact.disposition or NO_DISPOSITION)
             )
             and (not self.words or _is_mentioned(contact, self.words))
         )
@@ -68,7 +69,7 @@ def _is_mentioned(contact: Contact, words: str) -> bool:
         if digits in contact.phone_number or (len(digits) > 6 and digits.lstrip("0") in contact.phone_number):
             return True
     known_as = _plain(f"{contact.name or ''} {contact.external_id or ''}")
-    return all(word in known_as for word in _plain(words).split())
+    return all(word in known_as for word in _plain(words).replace(",", " ").split())
 
 
 def _plain(text: str) -> str:
