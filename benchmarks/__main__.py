@@ -9,6 +9,7 @@ BENCHMARKS = (
     "new_account",
     "event_burst",
     "crowded_line",
+    "shared_line",
     "call_slots",
     "listings",
     "cost",

@@ -71,6 +71,24 @@ def slots_kept_busy(seconds, *, limit=10, seed=0):
     return sum(max(min(it.ended_at, until) - max(it.at, since), 0) for it in calls) / (limit * seconds)
 
 
+def shares_of_a_line(line_rate, rates, seconds, *, seed=0):
+    """Each campaign's share of its own rate, on a line that has room for them all."""
+    world = World(seed, climate=USUAL_ACCOUNT)
+    world.carrier.default = lambda _: Step("no_answer", ring=3600)
+    desk = Desk(world)
+    desk.add_connection("shared", [SHARED_CALLER], rate=line_rate)
+    campaigns = {
+        draft_for(desk, rate, WARM_UP_SECONDS + seconds, 10_000 * n, ON_THE_SHARED_LINE): rate
+        for n, rate in enumerate(rates)
+    }
+    for campaign in campaigns:
+        campaign.do("start")
+    world.run(WARM_UP_SECONDS + seconds)
+    since = world.now - seconds
+    share_of(line_rate, dial_times(world), since, seconds)
+    return [share_of(rate, dial_times(world, it), since, seconds) for it, rate in campaigns.items()]
+
+
 def crowd_a_line(campaigns, seed=0):
     """Campaigns that could each fill a line of one dial a second."""
     world = World(seed, climate=USUAL_ACCOUNT)

@@ -1,4 +1,4 @@
-"""Campaigns and scheduled events on a line that is too slow for them all."""
+"""Campaigns and scheduled events that share a line."""
 
 import pytest
 
@@ -11,6 +11,7 @@ from tests.simulation.pace_trials import (
     dial_times,
     seconds_until_the_line_is_full_again,
     share_of,
+    shares_of_a_line,
 )
 from tests.simulation.world import World
 
@@ -40,6 +41,13 @@ def test_a_slow_campaign_keeps_its_rate_beside_one_that_would_fill_the_line(seed
 
     assert share_of(1, dial_times(world, slow), world.now - 40, 40) >= 0.95
     assert share_of(10, dial_times(world), world.now - 40, 40) >= 0.95
+
+
+@pytest.mark.parametrize(
+    ("line", "rates"), [(1, [0.5, 0.5]), (1, [0.3, 0.3, 0.3]), (2, [1, 1]), (3, [2, 0.5])]
+)
+def test_campaigns_that_fit_on_a_slow_line_each_keep_their_rate(line, rates):
+    assert min(shares_of_a_line(line, rates, 120)) >= 0.95
 
 
 def test_events_that_are_due_together_share_a_pacer_and_leave_a_campaign_its_rate():

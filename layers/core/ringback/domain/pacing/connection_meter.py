@@ -63,10 +63,11 @@ class Meter(Record):
     def first_free(self, at: float, rate: float) -> Booking:
         """The first booking that is a whole interval from every other and lets a dial go at `at`, or later.
 
-        Where the rate allows, bookings keep to a grid, or the gaps between one campaign's would be too
-        narrow for another's. A dial may then stray a little from its booking.
+        Bookings keep to a grid, or the gaps between one campaign's would be too narrow for another's. A dial
+        may then stray a little from its booking. A grid too coarse for that to reach every moment would delay
+        dials, so it is kept only while the line is shared.
         """
-        stray = STRAY if 1 / rate <= 2 * STRAY else 0
+        stray = STRAY if 1 / rate <= 2 * STRAY or len(self.sharers) > 1 else 0
         interval = _MICROS / rate
 
         def from_(moment: float) -> int:

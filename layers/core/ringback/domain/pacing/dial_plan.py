@@ -4,6 +4,7 @@ Moments are an interval apart. One may slip by `SLIP` without moving the next, a
 `TOLERANCE` late. The two come to less than a second, so no 10 s holds more than 11 s of the rate.
 """
 
+import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from ringback.domain.pacing.connection_meter import Meter
 
 SLIP = 0.15
 TOLERANCE = 0.7
+_CEILING_SECONDS = 11
 
 # How soon a plan's first dial may be while nothing is known of the queue, and the dialer may be cold.
 SOONEST = 1.0
@@ -86,6 +88,11 @@ def fastest_rate(lines: Sequence[Line]) -> float:
     return min(line.rate / line.weight for line in lines) * sum(line.weight for line in lines)
 
 
+def slip_at(rate: float) -> float:
+    """The ceiling is rounded up to a whole dial, so a slow run has more time to wait for a shared line."""
+    return SLIP + math.ceil(round(_CEILING_SECONDS * rate, 6)) / rate - _CEILING_SECONDS
+
+
 def plan_dials(
     candidates: Iterable[Candidate],
     lines: Sequence[Line],
@@ -95,6 +102,7 @@ def plan_dials(
     start: float,
     end: float,
     limit: int,
+    slip: float,
 ) -> Plan:
     """Finds free moments between `start` and `end`. Due retries go ahead of first dials."""
     ordered = sorted(candidates, key=lambda candidate: candidate.not_before)
@@ -109,7 +117,7 @@ def plan_dials(
         if wanted >= end:
             break
         booking, at = meters[line.connection_id].first_free(wanted, line.rate)
-        if at - wanted > SLIP:
+        if at - wanted > slip:
             plan.held_by.add(line.connection_id)
         if at >= end + SLIP:
             break
@@ -118,7 +126,7 @@ def plan_dials(
             plan.bookings[candidate.contact_id] = booking
             caller = plan.rotation.take(line, lines)
             plan.slots.append(Slot(at, candidate.contact_id, candidate.revision, line.connection_id, caller))
-            plan.cursor = max(wanted, at - SLIP) + 1 / rate
+            plan.cursor = max(wanted, at - slip) + 1 / rate
     return plan
 
 

@@ -10,7 +10,16 @@ from ringback.domain.basics.refs import RunRef
 from ringback.domain.connections.connection import Connection
 from ringback.domain.messages import Tick
 from ringback.domain.pacing.connection_meter import Meter, Sharer
-from ringback.domain.pacing.dial_plan import SOONEST, Candidate, Line, Plan, Slot, fastest_rate, plan_dials
+from ringback.domain.pacing.dial_plan import (
+    SOONEST,
+    Candidate,
+    Line,
+    Plan,
+    Slot,
+    fastest_rate,
+    plan_dials,
+    slip_at,
+)
 from ringback.domain.pacing.holdup import Holdup
 from ringback.domain.pacing.line_sharing import Sharing
 from ringback.domain.pacing.pacer_state import PacerState
@@ -71,6 +80,7 @@ class Booking:
             start=start,
             end=min(end, *ends.values()),
             limit=math.ceil(min(limit, most)),
+            slip=slip_at(self.rate),
         )
         if rate < self.rate:
             self.pacer.holdup = Holdup.CONNECTION_RATE
