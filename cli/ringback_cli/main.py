@@ -44,7 +44,7 @@ _ON_A_STACK: dict[str, Callable[..., None]] = {
     "login": login,
     "doctor": doctor,
     **campaigns.COMMANDS,
-    **{command.__name__: command for command in (people.add, people.find, people.cancel, people.escalations)},
+    **people.COMMANDS,
     "export-dnc": export_dnc,
     "restore": restore,
 }

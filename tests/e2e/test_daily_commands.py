@@ -11,7 +11,7 @@ from tests.e2e.commanding import ANY_HOUR, Shell
 MISSED, PAID = "+13125550161", "+13125550162"
 
 
-def test_add_a_file_cancel_one_person_and_see_who_needs_a_call(stack, tmp_path):
+def test_add_a_file_cancel_one_person_see_who_needs_a_call_and_erase_them(stack, tmp_path):
     shell = Shell(tmp_path, RINGBACK_URL=stack.url, RINGBACK_API_KEY=stack.api_key)
     stack.simulator.script({MISSED: ["invalid_number"], PAID: ["busy"]})
     config = ANY_HOUR | {
@@ -38,6 +38,7 @@ def test_add_a_file_cancel_one_person_and_see_who_needs_a_call(stack, tmp_path):
     cancelled = shell.run("cancel", "--id", "L-62", "--note", "paid", "--json").stdout
     (found,) = json.loads(shell.run("find", "(312) 555-0162", "--region", "US", "--json").stdout)["items"]
     shell.run("report", campaign_id, "people.xlsx", "--contacts")
+    erased = shell.run("erase", "--id", "L-61", "--yes").stdout
     shell.run("stop", campaign_id)
 
     assert added.splitlines() == [
@@ -48,4 +49,6 @@ def test_add_a_file_cancel_one_person_and_see_who_needs_a_call(stack, tmp_path):
     assert (json.loads(cancelled), found["cancellation"]["note"]) == ({"cancelled": 1}, "paid")
     rows = CalamineWorkbook.from_path(tmp_path / "people.xlsx").get_sheet_by_index(0).to_python()
     assert [row[:3] for row in rows[1:]] == [["Ann", MISSED, "L-61"], ["Ben", PAID, "L-62"]]
+    assert erased.startswith("Erased 1 contact")
+    assert shell.run("find", MISSED).stdout == "No campaign has them.\n"
     assert "a phone number or --id" in shell.run("find", status=2).stderr

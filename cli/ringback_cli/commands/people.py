@@ -1,6 +1,8 @@
-"""The commands of a script's daily round: add a file, find or cancel a person, and see who needs a call."""
+"""The commands of a script's daily round: add a file, deal with one person, and see who needs a call."""
 
 import json
+import sys
+from collections.abc import Callable
 from enum import StrEnum
 from typing import Annotated
 
@@ -104,6 +106,33 @@ def cancel(
         )
 
 
+def erase(
+    number: Number = None,
+    external_id: ExternalId = None,
+    region: Region = None,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Erase a person from every campaign and file, for good, and wait until that is done."""
+    from ringback_cli.erasing import await_erasure, confirm_erasure
+
+    _check_one_of(number, external_id)
+    if not (yes or sys.stdin.isatty()):
+        fail("An erasure cannot be undone, and there is no terminal to ask at. Give --yes.")
+    whom = {"external_id": external_id, "default_region": region}
+    with connected(url) as api:
+        if not yes:
+            confirm_erasure(list(api.each("people", phone=number, **whom)))
+        erasure = await_erasure(api, api.create("people/erase", {"phone_number": number, **whom}))
+    if as_json:
+        typer.echo(json.dumps(erasure))
+    elif erasure["erased"]:
+        say(f"Erased {count(erasure['erased'], 'contact')}, and whatever the files held of them.")
+    else:
+        say("No campaign had them. Whatever the files held of them is erased.")
+
+
 def escalations(url: Url = None, as_json: AsJson = False) -> None:
     """List the open escalations of every campaign, oldest first."""
     from ringback_cli.views.people import show_open_escalations
@@ -114,6 +143,9 @@ def escalations(url: Url = None, as_json: AsJson = False) -> None:
         typer.echo(json.dumps({"items": found}))
     else:
         show_open_escalations(found)
+
+
+COMMANDS: dict[str, Callable[..., None]] = {it.__name__: it for it in (add, find, cancel, erase, escalations)}
 
 
 def _check_one_of(number: str | None, external_id: str | None) -> None:

@@ -30,15 +30,15 @@ def show_cohort(api: Api, path: str, cohort: Json) -> None:
         say(f"  ... and {more:,} more, which the console lists")
 
 
-def show_people(found: list[Json]) -> None:
+def show_people(found: list[Json], *, err: bool = False) -> None:
     if not found:
-        say("No campaign has them.")
+        say("No campaign has them.", err=err)
         return
     rows = [
         (*_who(it), _words(it["disposition"] or it["status"]), str(it["attempts_made"]), it["campaign_name"])
         for it in found
     ]
-    columns([("Number", "Name", "Id", "State", "Dials", "Campaign"), *rows], right=(4,))
+    columns([("Number", "Name", "Id", "State", "Dials", "Campaign"), *rows], right=(4,), err=err)
 
 
 def show_open_escalations(found: list[Json]) -> None:

@@ -14,9 +14,9 @@ def ringback(tmp_path, monkeypatch):
     for name in ("RINGBACK_URL", "RINGBACK_API_KEY"):
         monkeypatch.delenv(name, raising=False)
 
-    def run(line, files=None):
+    def run(line, files=None, typed=None):
         for name, content in (files or {}).items():
             (tmp_path / name).write_text(content if isinstance(content, str) else json.dumps(content))
-        return CliRunner().invoke(app, line.split(), catch_exceptions=False)
+        return CliRunner().invoke(app, line.split(), input=typed, catch_exceptions=False)
 
     return run

@@ -3,11 +3,13 @@
 import json
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
 
-from ringback_cli import transfers
+from ringback_cli import erasing, transfers
 from ringback_cli.api import Api
+from ringback_cli.commands import people
 from ringback_cli.errors import BadInput
 
 LIST = {"list.csv": "phone\n+12125550143\n"}
@@ -97,3 +99,38 @@ def test_a_report_says_that_it_replaces_a_file(ringback, stub, tmp_path):
     result = ringback("report cmp_1 out.xlsx --contacts")
 
     assert (result.exit_code, "Replacing out.xlsx." in result.stderr) == (0, True)
+
+
+def erasure(status, waiting_for=None):
+    return {"erasure_id": "ers_1", "url": "U", "status": status, "waiting_for": waiting_for, "erased": 2}
+
+
+def test_an_erasure_is_waited_for(ringback, stub, monkeypatch):
+    monkeypatch.setattr(erasing, "_POLL_SECONDS", 0)
+    waiting = 200, erasure("processing", "import")
+    stub.replies = [(202, erasure("processing")), waiting, waiting, (200, erasure("completed"))]
+
+    done = ringback("erase --id L-1 --yes --json")
+
+    assert (done.exit_code, json.loads(done.stdout)) == (0, erasure("completed"))
+    assert done.stderr == "Waiting for an import to finish...\n"
+    assert json.loads(stub.seen[0][3])["external_id"] == "L-1"
+
+
+def test_a_script_erases_no_one_without_yes(ringback, stub):
+    done = ringback("erase +12125550143", typed="y\n")
+    assert (done.exit_code, "--yes" in done.stderr, stub.seen) == (2, True, [])
+
+
+@pytest.mark.parametrize(("typed", "status", "methods"), [("y", 0, ["GET", "POST"]), ("", 1, ["GET"])])
+def test_a_terminal_is_shown_who_would_be_erased_and_asked(
+    ringback, stub, monkeypatch, typed, status, methods
+):
+    monkeypatch.setattr(people, "sys", SimpleNamespace(stdin=SimpleNamespace(isatty=lambda: True)))
+    who = {"phone_number": "+12125550143", "name": "Ada", "external_id": None, "campaign_name": "Loans"}
+    found = who | {"disposition": None, "status": "pending", "attempts_made": 0}
+    stub.replies = [(200, {"items": [found], "next_cursor": None}), (202, erasure("completed"))]
+
+    done = ringback("erase +12125550143", typed=f"{typed}\n")
+
+    assert (done.exit_code, [it[0] for it in stub.seen], "Ada" in done.stderr) == (status, methods, True)
