@@ -2,14 +2,18 @@
 
 import json
 import logging
+import traceback
 
 import pytest
 from aws_lambda_powertools.logging.formatter import LambdaPowertoolsFormatter
+from pydantic import ValidationError
 
+from ringback.adapters import wiring
 from ringback.adapters.telemetry import as_line
 from ringback.domain.basics.refs import AttemptRef, contact_id_of
 from ringback.domain.basics.times import DAY
 from ringback.domain.contacts.contact import Contact
+from ringback.services.basics.aws_ports import Conflict
 from tests.integration.api.samples import GUARDED, furnish, request_for
 from tests.integration.erasure.erasing import ADA, LIST
 from tests.simulation.desk import Desk
@@ -81,11 +85,35 @@ def test_the_log_names_the_key_and_not_the_number(desk, world, lines, method, pa
     assert not giveaways(world.workspace, ADA, key["api_key"]).search("".join(lines))
 
 
-def test_an_exception_that_quotes_a_number_is_logged_without_it():
-    error = ValueError(f"{ADA} at contact#{contact_id_of('w', ADA)}")
-    record = logging.makeLogRecord({"msg": "failed", "exc_info": (ValueError, error, None)})
+def logged_exception(error):
+    record = logging.makeLogRecord({"msg": "failed", "exc_info": (type(error), error, None)})
+    return json.loads(LambdaPowertoolsFormatter(json_serializer=as_line).format(record))["exception"]
 
-    line = LambdaPowertoolsFormatter(json_serializer=as_line).format(record)
 
-    assert json.loads(line)["exception"] == "ValueError: … at contact#…"
-    assert not giveaways("w", ADA).search(line)
+@pytest.mark.parametrize(
+    "spelling",
+    [ADA, "(303) 555-0100", "303.555.0100", "06.12.34.56.78", "%2b13035550100", "sip:ada@pbx.example"],
+)
+def test_an_exception_that_quotes_a_number_is_logged_without_it(spelling):
+    error = ValueError(f"{spelling} at contact#{contact_id_of('w', ADA)} on 11.01.2027")
+    assert logged_exception(error) == "ValueError: … at contact#… on 11.01.2027"
+
+
+def test_what_a_model_refused_is_not_logged():
+    with pytest.raises(ValidationError, match="Ada") as refusal:
+        Contact.model_validate({"name": "Ada"})
+    line = logged_exception(refusal.value)
+    assert ("Field required" in line, "Ada" in line) == (True, False)
+
+
+def test_lambda_is_not_given_the_words_of_an_exception_to_log(world, monkeypatch, lines):
+    def serve(rt, event):
+        raise Conflict(ADA)
+
+    monkeypatch.setattr(wiring, "_runtime", lambda: world.rt)
+
+    with pytest.raises(RuntimeError, match="Conflict") as failure:
+        wiring.lambda_handler(serve)({}, None)
+
+    assert ADA not in "".join(traceback.format_exception(failure.value))
+    assert "invocation failed" in lines[-1]

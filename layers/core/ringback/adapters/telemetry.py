@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 from collections import Counter
 from threading import Lock
 from typing import Any
@@ -13,11 +14,13 @@ from ringback.domain.basics.redaction import without_numbers
 from ringback.services.basics.aws_ports import Metric
 from ringback.services.basics.logs import logger
 
+_REFUSED_INPUT = re.compile(r"input_value=.*, (?=input_type=)")
+
 
 def as_line(entry: dict[str, Any]) -> str:
-    """An exception's words are anyone's, and may quote a number or a record's key."""
+    """An exception's words are anyone's, and may quote a number, a record's key or what a model refused."""
     if "exception" in entry:
-        entry["exception"] = without_numbers(entry["exception"])
+        entry["exception"] = without_numbers(_REFUSED_INPUT.sub("", entry["exception"]))
     entry.pop("stack_trace", None)
     return json.dumps(entry, default=str, separators=(",", ":"), ensure_ascii=False)
 

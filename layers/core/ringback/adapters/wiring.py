@@ -110,6 +110,10 @@ def lambda_handler(serve: Callable[[Runtime, Event], Event]) -> Callable[[Event,
         rt = _runtime()
         try:
             return serve(rt, event)
+        except Exception as error:
+            # Lambda would log the exception's own words, which may quote a number.
+            logger.exception("invocation failed")
+            raise RuntimeError(f"{type(error).__name__}, which is in the log") from None
         finally:
             rt.metrics.flush()
 
