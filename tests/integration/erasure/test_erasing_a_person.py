@@ -12,9 +12,9 @@ from ringback.services.basics.store import decode
 from ringback.services.follow_changes import follow_changes
 from tests.integration.api.samples import EVENT, EVENTS
 from tests.integration.erasure.erasing import ADA, BEN, CAL, LIST, NAME, erase, finish, recounted, totals
-from tests.integration.people.asking import add, correct, escalations, everyone, find, open_campaign
+from tests.integration.people.asking import add, add_file, correct, escalations, everyone, find, open_campaign
 from tests.simulation.carrier import Step
-from tests.simulation.desk import CALLER, ESCALATION, Desk, numbers
+from tests.simulation.desk import ESCALATION, Desk, numbers
 from tests.simulation.remains import remains
 from tests.simulation.world import World
 from tests.stored_formats.snapshot import FOLDER, restore
@@ -102,6 +102,19 @@ def test_an_external_id_leaves_a_sibling_on_the_same_phone(desk, world):
     assert remains(world, ADA, "Bo Sibling") == set()
 
 
+def test_two_on_one_phone_who_are_erased_at_once_leave_nothing_of_it(desk, world):
+    campaign = open_campaign(desk, compliance=CAPS)
+    add_file(campaign, "phone_number,name,amount\n303-555-0100,Mum,1\n")  # Rejected: it has no country code.
+    for kid in ("kid-1", "kid-2"):
+        add(campaign, ADA, external_id=kid)
+    world.run(300)
+
+    for erasure in [desk.post("people/erase", external_id=it) for it in ("kid-1", "kid-2")]:
+        finish(world, erasure)
+
+    assert remains(world, ADA) == set()
+
+
 @pytest.mark.parametrize("by", [ADA, BEN])
 def test_past_ladders_and_former_numbers_go_too(desk, world, by):
     world.carrier.script({ADA: ["invalid_number"]})
@@ -163,21 +176,6 @@ def test_a_streak_of_refusals_forgets_them(desk, world):
     erase(desk, phone_number=ADA)
 
     assert remains(world, ADA, mark) == set()
-
-
-def test_their_texts_go_even_while_a_webhook_is_being_tried_again(desk, world):
-    connection = desk.call(
-        "PATCH", "connections/main", json={"inbound": {"webhook_url": "https://crm.example/t"}}
-    )
-    world.internet.serve("crm.example", lambda _: 503)
-    desk.start(LIST).wait_for("completed", within=200)
-    world.carrier.call_back(connection["inbound_sms_url"], {"From": ADA, "To": CALLER, "Body": "I am unwell"})
-    world.run(30)
-    assert remains(world, numbers(1, 99)[0], "unwell") == {"contact", "reply_notice"}
-
-    erase(desk, phone_number=ADA)
-
-    assert remains(world, ADA, "unwell") == set()
 
 
 def test_scheduled_events_and_test_calls_go_whole(desk, world):

@@ -22,6 +22,7 @@ class Person(Part):
     phone_number: str | None = None
     external_id: str | None = None
     traces: Traces = Field(default_factory=Traces)
+    shared_numbers: list[str] = []  # Theirs, but someone else's too when last looked at.
 
 
 class Visit(Part):

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from decimal import Decimal
 from functools import lru_cache
 
 from ringback.domain.basics.records import Part
@@ -13,6 +14,8 @@ from ringback.domain.numbers.phone_numbers import region_of_calling_code
 _TELLING_DIGITS = 8
 _BETWEEN_DIGITS = r"[^\w,;\n]{0,3}"
 _OTHER_DIGIT = re.compile(r"(?![0-9])\d")
+# As a spreadsheet may store a number, without its last zeros.
+_WITH_EXPONENT = re.compile(r"(?<![\w.])[0-9]\.[0-9]+[Ee]\+?[0-9]{1,2}\b")
 
 
 class Traces(Part):
@@ -23,7 +26,7 @@ class Traces(Part):
         self.numbers, self.words = sorted({*self.numbers, *numbers}), sorted({*self.words, *words})
 
     def has_number(self, text: str) -> bool:
-        return bool(_numbers(tuple(self.numbers)).search(_in_ascii_digits(text)))
+        return bool(_numbers(tuple(self.numbers)).search(_in_plain_digits(text)))
 
     def has_word(self, text: str) -> bool:
         return bool(_words(tuple(self.words)).search(text))
@@ -34,7 +37,7 @@ class Traces(Part):
     def redact(self, text: str) -> str:
         if not self.are_in(text):
             return text
-        text = _numbers(tuple(self.numbers)).sub(BLANK, without_numbers(_in_ascii_digits(text)))
+        text = _numbers(tuple(self.numbers)).sub(BLANK, without_numbers(_in_plain_digits(text)))
         return _words(tuple(self.words)).sub(BLANK, text)
 
 
@@ -47,7 +50,8 @@ def full_name_of(contact: Contact) -> list[str]:
     return [contact.name] if contact.name and len(contact.name.split()) > 1 else []
 
 
-def _in_ascii_digits(text: str) -> str:
+def _in_plain_digits(text: str) -> str:
+    text = _WITH_EXPONENT.sub(lambda it: f"{Decimal(it[0]):f}", text)
     return text if text.isascii() else _OTHER_DIGIT.sub(lambda it: str(unicodedata.digit(it[0])), text)
 
 

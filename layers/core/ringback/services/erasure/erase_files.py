@@ -1,20 +1,23 @@
 """Takes people out of the bucket: uploaded lists, rejected rows and built reports."""
 
 import csv
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from io import BytesIO, StringIO, TextIOWrapper
+from typing import BinaryIO
 from zipfile import is_zipfile
 
 from ringback.domain.basics.errors import RingbackError
 from ringback.domain.basics.redaction import without_numbers
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.cohorts.cohort import STALL_SECONDS, Cohort
-from ringback.domain.contact_files import MAX_FILE_BYTES
+from ringback.domain.contact_files import MAX_FILE_BYTES, ContactRow
 from ringback.domain.erasure.traces import Traces
 from ringback.domain.reports.report import Report, ReportName, reports_folder
 from ringback.services.basics.aws_ports import Unavailable
 from ringback.services.basics.runtime import Runtime
 from ringback.services.cohorts.read_cohort import open_list
+
+_SEARCH_SECONDS = 120
 
 _Rows = list[list[str]]
 
@@ -60,23 +63,30 @@ def _delete_source(rt: Runtime, cohort: Cohort) -> None:
 
 
 def _source_may_hold(rt: Runtime, cohort: Cohort, traces: Traces) -> bool:
-    """A file that cannot be searched whole is taken to, as is a workbook, with its other sheets and notes."""
+    """A file that cannot be searched whole, or not within the function's life, is taken to."""
     if cohort.source_path is None or cohort.truncated:
         return True
+    give_up_at = rt.now() + _SEARCH_SECONDS
     try:
         with rt.files.open(cohort.source_path) as file:
-            if is_zipfile(file):
-                return True
-            file.seek(0)
-            # The bytes show the lines above the header, and the reader shows the rest in any encoding.
-            if any(traces.are_in(line.replace(b"\0", b"").decode(errors="replace")) for line in file):
-                return True
-            file.seek(0)
-            return any(
-                traces.are_in(",".join(it.cells)) for it in open_list(cohort.source, file, cohort.options)
-            )
+            return any(traces.are_in(text) or rt.now() > give_up_at for text in _texts_of(cohort, file))
     except (RingbackError, FileNotFoundError):
         return True
+
+
+def _texts_of(cohort: Cohort, file: BinaryIO) -> Iterator[str]:
+    """As it is stored, which shows what an import passes over, and then as it was read."""
+    is_workbook = is_zipfile(file)
+    file.seek(0)
+    if is_workbook:
+        from ringback.domain.contact_files.workbooks.whole_text import whole_text  # Slow to load.
+
+        yield from whole_text(file)
+    else:
+        yield from (line.replace(b"\0", b"").decode(errors="replace") for line in file)
+    file.seek(0)
+    for row in open_list(cohort.source, file, cohort.options):
+        yield ",".join([*row.cells, row.phone_number] if isinstance(row, ContactRow) else row.cells)
 
 
 def _rewrite_rejected(rt: Runtime, cohort: Cohort, rewrite: Callable[[_Rows], _Rows]) -> None:

@@ -26,10 +26,10 @@ def learn_traces(rt: Runtime, workspace: str, person: Person, contacts: list[Con
     """A number that someone else has too is no trace of this person, unless it is what they are known by."""
     prints, refs = rt.fingerprints(workspace), {it.ref for it in contacts}
     own = [it for it in contacts if not it.run.campaign_id.startswith(TEST_CALL_ID_PREFIX)]
-    unknown = {number for it in own for number in numbers_of(it)} - set(person.traces.numbers)
-    numbers = [
-        it for it in sorted(unknown) if refs.issuperset(indexed_under(rt, workspace, prints.of_number(it)))
-    ]
+    theirs = {*person.shared_numbers, *(number for it in own for number in numbers_of(it))}
+    unknown = sorted(theirs - set(person.traces.numbers))
+    numbers = [it for it in unknown if refs.issuperset(indexed_under(rt, workspace, prints.of_number(it)))]
+    person.shared_numbers = [it for it in unknown if it not in numbers]
     person.traces.learn(
         numbers=[*numbers, *(spellings_of(person.phone_number) if person.phone_number else ())],
         words=[*filter(None, [person.external_id]), *(name for it in own for name in full_name_of(it))],
@@ -54,7 +54,7 @@ def trial_contacts(rt: Runtime, workspace: str, id_prefix: str = TEST_CALL_ID_PR
 
 def _is_about(test_call: Contact, person: Person) -> bool:
     """It rang them, or it rang someone else with their words."""
-    if person.phone_number is None:
-        return test_call.variables.get("external_id") == person.external_id
-    numbers = {*spellings_of(person.phone_number), *person.traces.numbers}
+    if person.external_id is not None and test_call.variables.get("external_id") == person.external_id:
+        return True
+    numbers = {*(spellings_of(person.phone_number) if person.phone_number else ()), *person.traces.numbers}
     return not numbers.isdisjoint([test_call.phone_number, test_call.variables.get("phone_number")])

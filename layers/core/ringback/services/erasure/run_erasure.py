@@ -71,10 +71,13 @@ def _step(rt: Runtime, erasure: Erasure) -> Obstacle | None:
 
 def _erase_strays(rt: Runtime, erasure: Erasure) -> Obstacle | None:
     """The contacts that the walk does not come to: a person's, and a campaign's test calls."""
-    contacts = []
-    if erasure.person:
-        contacts = find_all_of(rt, erasure.workspace, erasure.person)
-        learn_traces(rt, erasure.workspace, erasure.person, contacts)
+    contacts, person = [], erasure.person
+    if person:
+        contacts = find_all_of(rt, erasure.workspace, person)
+        learn_traces(rt, erasure.workspace, person, contacts)
     elif erasure.campaign_id:
         contacts = trial_contacts(rt, erasure.workspace, trial_id_prefix(erasure.campaign_id))
-    return erase_contacts(rt, erasure, stop_contacts(rt, erasure, contacts))
+    obstacle = erase_contacts(rt, erasure, stop_contacts(rt, erasure, contacts))
+    if person and person.shared_numbers:  # Whoever else had one may have been erased at the same time.
+        learn_traces(rt, erasure.workspace, person, contacts)
+    return obstacle

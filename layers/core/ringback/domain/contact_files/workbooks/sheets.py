@@ -52,7 +52,7 @@ class Sheet:
 
 
 def open_sheet(stream: BinaryIO, options: ReadOptions) -> Sheet:
-    with _refusing_damage():
+    with refusing_damage():
         check_workbook_size(stream)
         stream.seek(0)
         with CalamineWorkbook.from_filelike(stream) as workbook:
@@ -65,10 +65,10 @@ def open_sheet(stream: BinaryIO, options: ReadOptions) -> Sheet:
 
 
 @contextmanager
-def _refusing_damage() -> Iterator[None]:
+def refusing_damage() -> Iterator[None]:
     try:
         yield
-    except (RingbackError, KeyboardInterrupt, SystemExit):
+    except (RingbackError, GeneratorExit, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic in calamine's Rust is not an Exception.
         message = "The workbook is damaged or incomplete. Open it and save it again, as .xlsx or CSV."
