@@ -172,6 +172,18 @@ MUTANTS = [
         story="clinic",
     ),
     Mutant(
+        "a number is dialled while it is on a return call",
+        Edit("domain/checks/number_lock.py", "contact.ref == self.rang_in", "False"),
+        breaks={3},
+        story="conversations",
+    ),
+    Mutant(
+        "a run completes under a return call that was promised a callback",
+        Edit("domain/contacts/contact.py", "if reviews and not self.is_past", "if False"),
+        breaks={2},
+        story="conversations",
+    ),
+    Mutant(
         "a scheduled event goes early",
         Edit(
             "services/campaigns/schedule_event.py",

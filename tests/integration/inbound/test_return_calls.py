@@ -6,47 +6,19 @@ import io
 import pytest
 
 from ringback.domain.basics.times import DAY, HOUR
-from tests.simulation.desk import CALLER, ESCALATION, numbers
+from tests.integration.inbound.callers import (
+    DESK,
+    MESSAGE,
+    NO_RETRY,
+    OFFER,
+    PERSON,
+    STRANGER,
+    WEBHOOK,
+    WORDS,
+    dials,
+)
+from tests.simulation.desk import CALLER, ESCALATION
 from tests.simulation.wire_carriers import on_carriers
-
-PERSON, STRANGER, DESK = numbers(3)
-WORDS = "Hello Person 0, 0.50 is due."
-MESSAGE = "This number makes automated calls, and no one can answer it."
-OFFER = f"{MESSAGE} To stop calls to your number, press 9."
-WEBHOOK = "https://desk.example/attempts"
-NO_RETRY = {"retry": {"intervals_minutes": []}}
-
-
-@pytest.fixture
-def missed(world, desk, wire):
-    """Starts a campaign whose first dial goes unanswered."""
-
-    def missed(carrier="twilio", people=None, agent=None, connection=None, **config):
-        wire.script({PERSON: ["no_answer"]})
-        if agent:
-            desk.post("agents", agent_id="a", **agent)
-        settings = wire.connect(carrier, **connection or {}) | ({"agent_id": "a"} if agent else {})
-        usual = {"return_calls": True, "retry": {"intervals_minutes": [10]}, "escalation": ESCALATION}
-        campaign = desk.start(people or [PERSON], settings, **usual | config)
-        world.run(90)
-        return campaign
-
-    return missed
-
-
-@pytest.fixture
-def ring_in(world, wire):
-    def ring_in(carrier="twilio", caller=PERSON, **does):
-        call = wire.ring_in(carrier, caller, **does)
-        world.run(150)
-        assert call.problems == []
-        return " ".join(call.said)
-
-    return ring_in
-
-
-def dials(wire):
-    return [call for call in wire.calls() if call["direction"] == "outbound"]
 
 
 def report(world, campaign, name="attempt"):
@@ -122,6 +94,17 @@ def test_a_failed_transfer_on_a_return_call_is_new_work_though_they_were_escalat
     assert [post.json.get("disposition") for post in posts] == [None, "transfer_failed"]
     assert len({post.headers["webhook-id"] for post in posts}) == 2
     assert campaign.calls()[PERSON]["escalation"]["state"] == "open"
+
+
+def test_a_failed_transfer_on_a_return_call_does_not_wait_for_a_second_sweep(world, wire, missed):
+    campaign = missed(agent={"say": "Hi.", "keys": {"0": "transfer"}, "transfer": {"to": DESK}})
+    wire.script({DESK: "busy"})
+    wire.ring_in("twilio", PERSON, digits="0")
+    world.run_until(lambda: campaign.calls()[PERSON]["attempts"][-1]["duration"], within=150)
+
+    world.run(15)
+
+    assert len(world.internet.posts_to(ESCALATION["webhook_url"])) == 1
 
 
 def test_a_failed_transfer_is_escalated_as_that_though_they_then_confirm(world, desk, wire):

@@ -14,6 +14,7 @@ from tests.simulation.wire_carriers import on_carriers
 PERSON, STRANGER = numbers(2)
 INBOX = "https://desk.example/texts"
 REPLIES = {"yes": "confirmed", "sí": "confirmed", "1": "confirmed", "cancel": "cancelled", "no": "declined"}
+REPLIES |= {"call me": "callback"}
 FAMILY = f"phone_number,name,external_id\n{PERSON},Ann,a\n{PERSON},Bo,b\n"
 
 
@@ -167,3 +168,12 @@ def test_a_yes_that_may_answer_a_scheduled_text_confirms_nothing(world, desk, wi
     record = campaign.calls()[PERSON]
     assert (record["status"], record["disposition"]) == ("retry_scheduled", None)
     assert [it["text"] for it in record["replies"]] == ["yes"]
+
+
+def test_a_callback_that_is_asked_for_by_text_shows_as_not_granted(wire, missed):
+    campaign = missed(callback_detection={"enabled": True})
+
+    wire.text_in("twilio", PERSON, "Call me")
+
+    record = campaign.calls()[PERSON]
+    assert (record["status"], record["reason"]) == ("completed", "callback_not_granted")

@@ -1,10 +1,11 @@
-"""People ring back as their retry is due, text back and ask for a person, and strangers ring in."""
+"""People ring back as their retry is due, text back, ask for a person or a callback; strangers ring in."""
 
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from random import Random
 
+from ringback.domain.basics.times import iso
 from ringback_cli.simulator.wire import Undelivered
 from tests.simulation.desk import ESCALATION, Desk, numbers
 from tests.simulation.judge import END_STATES, require
@@ -13,15 +14,16 @@ from tests.simulation.weather import Faults
 from tests.simulation.wire_carriers import WireCarriers
 from tests.simulation.world import World
 
-*_PEOPLE, _STRANGER, _DESK = numbers(12)
+*_PEOPLE, _HOME, _STRANGER, _DESK = numbers(13)
 _RETRY_SECONDS, _PRICE, _FUNDS = 60, 10, 10_000
 # The world begins at 10:00, so the hours close in the middle of the ladder, for eight minutes.
 _WINDOW, _CLOSES, _OPENS = {"start": "10:10", "end": "10:02", "timezone": "UTC"}, "10:02", "10:10"
 # A dial or a text that was claimed a moment before is already on its way.
 _ON_ITS_WAY_SECONDS = 2.5
+_RING_SECONDS = 5  # Before the simulator asks for the words.
 _AGENT = {
     "say": "Hello {name}.",
-    "keys": {"1": "confirmed", "0": "transfer"},
+    "keys": {"1": "confirmed", "2": "callback", "0": "transfer"},
     "transfer": {"to": _DESK, "whisper": "It is {name}."},
     "text_replies": {"yes": "confirmed"},
 }
@@ -39,14 +41,14 @@ class _Town:
         choose = self.random.choice
         if number == _DESK:
             return choose([{"digits": "1"}, {"digits": "1"}, "voicemail", "no_answer", "busy"])
-        if self.random.random() < 0.2:
+        if number != _HOME and self.random.random() < 0.2:
             return self.on_the_line()
         return {"outcome": "no_answer", "hold_seconds": choose([5, 20, 50]), "callbacks": choose(_FAULTS)}
 
-    def on_the_line(self):
+    def on_the_line(self, *more_keys):
         choose = self.random.choice
         return {
-            "digits": choose(["0", "0", "1", None]),
+            "digits": choose(["0", "0", "1", None, *more_keys]),
             "callbacks": choose(_FAULTS),
             "hangs_up_waiting": choose([True, False, False]),
         }
@@ -63,13 +65,18 @@ class _Town:
         elif random.random() < 0.85:
             self.ring(number)
 
+    def share_a_phone(self, second_is_due_at):
+        """The first of two on a number rings back, and is still talking when the second comes due."""
+        self.world.run(second_is_due_at - self.random.uniform(0, 40) - self.world.now)
+        self.wire.ring_in(self.carrier, _HOME, hold_seconds=100)
+
     def text(self, number):
         with suppress(Undelivered):
             if self.wire.text_in(self.carrier, number, "Yes", times=self.random.choice([1, 2])) == 200:
                 self.answered[number] = self.world.now
 
     def ring(self, number):
-        call = self.wire.ring_in(self.carrier, number, **self.on_the_line())
+        call = self.wire.ring_in(self.carrier, number, **self.on_the_line("2", "2"))
         while not (call.said or call.has_ended):
             self.world.run(0.1)
         if call.said and call.said[0].startswith("Hello"):
@@ -90,18 +97,25 @@ def play(seed):
     )
     desk.post("agents", agent_id="line", **_AGENT)
     desk.call("PUT", "wallet", json={"balance": _FUNDS, "price_per_attempt": _PRICE})
+    settings = wire.connect(carrier) | {"agent_id": "line"}
     campaign = desk.start(
         _PEOPLE,
-        wire.connect(carrier) | {"agent_id": "line"},
+        settings,
         attempts_per_second=random.choice([0.2, 5]),
         time_window=_WINDOW,
         retry={"intervals_minutes": [_RETRY_SECONDS // 60] * 2},
         return_calls=True,
+        callback_detection={"enabled": True, "default_delay_minutes": random.choice([1, 5])},
         follow_up_text={"text": "We rang, {name}.", "after_attempt": random.choice([1, 2, "last"])},
         escalation=ESCALATION,
         compliance={"circuit_breaker": False},
     )
+    home = desk.start([], settings, keep_open=True, return_calls=True, retry={"enabled": False})
+    second_is_due_at = world.now + 700
+    for name, more in (("first", {}), ("second", {"call_from": iso(second_is_due_at)})):
+        home.do("contacts", phone_number=_HOME, name=name, external_id=name, **more)
     world.weather.faults = STORM
+    world.kernel.spawn(partial(town.share_a_phone, second_is_due_at))
     for number in _PEOPLE:
         world.kernel.spawn(partial(town.live, number))
     for caller in (_STRANGER, "anonymous", _STRANGER):
@@ -110,11 +124,11 @@ def play(seed):
     world.weather.faults = Faults()
     campaign.wait_for("completed", within=3 * 3600)
     world.run(900)
-    _judge(world, desk, campaign, town)
+    _judge(world, desk, campaign, home, town)
     return world
 
 
-def _judge(world, desk, campaign, town):
+def _judge(world, desk, campaign, home, town):
     ledger, records = town.wire.calls(), campaign.calls()
     for call in (it for it in ledger if it["from"] in (_STRANGER, "anonymous")):
         require(
@@ -132,13 +146,15 @@ def _judge(world, desk, campaign, town):
             if (it.json["contact_phone"], it.json.get("disposition")) == (number, "transfer_failed")
         }
         _judge_reach(record, sent, heard, town.answered.get(number))
+        _judge_callback(record, sent, heard)
         _judge_texts(record, [it for it in sent if it["channel"] == "text"])
         _judge_transfers(record, heard, len(ids), ledger)
+    _judge_home([it for it in ledger if _HOME in (it["to"], it["from"])])
     stats, reached = campaign.get()["stats"], sum(it["status"] == "completed" for it in records.values())
     require(7, campaign.get("/results")["delivered"] == reached, "someone was counted twice, or not at all")
     spent, paid_for = (
         _FUNDS - desk.call("GET", "wallet")["balance"],
-        stats["total_attempts"] + stats["texts_sent"],
+        stats["total_attempts"] + stats["texts_sent"] + home.get()["stats"]["total_attempts"],
     )
     require(7, spent == paid_for * _PRICE, f"{spent} was spent on {paid_for} dials and texts")
 
@@ -151,13 +167,35 @@ def _judge_reach(record, sent, heard, answered_at):
     require(8, counted == served, f"{who} heard the agent on {served}, and {counted} were counted")
     if answered_at:
         require(8, record["status"] == "completed", f"{who} got in touch, and is {record['status']}")
-        for it in sent:
-            late = datetime.fromisoformat(it["at"]).timestamp() - answered_at
+        asked = any(it["disposition"] == "callback" for it in returns)
+        for it in (it for it in sent if not asked or it["channel"] == "text"):
+            late = _seconds(it["at"]) - answered_at
             require(
                 1,
                 late < _ON_ITS_WAY_SECONDS,
                 f"{who} had a {it['channel']} {late:.1f} s after getting in touch",
             )
+
+
+def _judge_callback(record, sent, heard):
+    who = record["phone_number"]
+    # A dialer that dies after its claim uses the callback up, as it does any attempt.
+    tried = any(it["kind"] == "callback" and it["outcome"] == "provider_error" for it in record["attempts"])
+    for call in (it for it in heard if "We will call you back" in it["said"] or "noted" in it["said"]):
+        was_rung = tried or any(it["channel"] == "call" and it["at"] > call["ended_at"] for it in sent)
+        shows = "noted" in call["said"] and record["reason"] == "callback_not_granted"
+        require(2, was_rung or shows, f"{who} heard {call['said']!r}, and nothing came of it")
+
+
+def _judge_home(calls):
+    for talk in (it for it in calls if it["direction"] == "inbound" and "Hello" in (it["said"] or "")):
+        began = _seconds(talk["at"]) + _RING_SECONDS + _ON_ITS_WAY_SECONDS
+        crossed = [it for it in calls if began < _seconds(it["at"]) < _seconds(talk["ended_at"])]
+        require(3, not crossed, f"{_HOME} was dialled while it was on a return call")
+
+
+def _seconds(moment):
+    return datetime.fromisoformat(moment).timestamp()
 
 
 def _judge_texts(record, texts):

@@ -171,6 +171,11 @@ class Campaign(Record):
     def is_for_events(self) -> bool:
         return self.event is not None or self.is_event_list
 
+    def as_started(self) -> "Campaign":
+        """For reading only. What is edited in a restart's draft reaches no one before its start."""
+        before = self.settings_before_restart
+        return self.model_copy(update={"settings": before}) if before else self
+
     def holds_list(self, ref: RunRef) -> bool:
         replacement = self.run.replacement
         return self.run_of(ref) is not None or (

@@ -13,6 +13,7 @@ from ringback.domain.calls.outcomes import ContactStatus
 
 _MOST_NAMES = 200
 _MOST_NAMES_SHOWN = 50
+_OPEN_SECONDS = 20
 
 
 class CompletionReason(StrEnum):
@@ -110,3 +111,8 @@ class Run(Part):
             return None
         stopped = self.completion_reason is CompletionReason.MANUAL_STOP
         return ContactStatus.MANUAL_STOPPED if stopped else ContactStatus.EXPIRED
+
+    def hold_open(self, now: float) -> None:
+        """For long enough to put a contact in a lane. Most who ask find it held, and write nothing."""
+        if self.open_until < now + _OPEN_SECONDS / 2:
+            self.open_until = now + _OPEN_SECONDS

@@ -33,9 +33,6 @@ _KIND_AFTER = {
     ContactStatus.CALLBACK_SCHEDULED: AttemptKind.CALLBACK,
 }
 _STATUS_BEFORE = {kind: status for status, kind in _KIND_AFTER.items()}
-_WHO = ("phone_number", "phone_heading", "name", "timezone", "variables")
-DETAILS = (*_WHO, "call_from", "call_until", "urgent")
-_AS_GIVEN = {*DETAILS, "external_id", "cohort_id", "row", "arrival"}
 
 
 def past_ladder_ref(ref: ContactRef, ladder: int) -> ContactRef:
@@ -70,7 +67,7 @@ class Contact(Record):
     scrubbed_until: float = 0
     last_chance: float | None = None  # While it waits, when it expires.
     cancellation: Cancellation | None = None
-    # Of this ladder. A return call is no step of it, though it takes the next number.
+    # Of this ladder. A return call is no dial of it, though it takes the next number.
     attempts: list[Attempt] = []
     return_calls: list[Attempt] = []
     text: FollowUp | None = None
@@ -105,7 +102,9 @@ class Contact(Record):
             return Lane.RETRY.place(self.due_at)
         if self.status in LIVE:
             return (Lane.LIVE if self.attempts[-1].ended_at is None else Lane.OVER).place(self.due_at)
-        return None
+        # A return call may yet earn a callback, so its run must not complete before it is over.
+        reviews = [it.review_at for it in self.return_calls if it.review_at and it.allows_callback]
+        return Lane.OVER.place(min(reviews)) if reviews and not self.is_past else None
 
     @property
     def tag(self) -> str:
@@ -180,28 +179,35 @@ class Contact(Record):
         """A blank cell is a variable that says nothing; only a missing column is a lack."""
         return {*self.sayable, *(["name"] if list_has_names else [])}
 
-    def fresh_copy(self, ref: ContactRef) -> "Contact":
-        return Contact(run=ref.run, contact_id=ref.contact_id, **self.model_dump(include=_AS_GIVEN))
-
     @property
     def picked_up(self) -> bool:
-        return any(attempt.reached for attempt in self.attempts) or self.got_in_touch
+        return any(attempt.reached for attempt in self.attempts) or self.got_in_touch_after(0)
 
     @property
     def got_in_touch(self) -> bool:
+        """It ends the ladder, unless a return call has since earned them a callback."""
+        granted = (it.attempted_at for it in self.return_calls if it.next_step is NextStep.CALLBACK)
+        return self.got_in_touch_after(max(granted, default=0))
+
+    def got_in_touch_after(self, moment: float) -> bool:
         """They rang back and were served the agent, or answered by text."""
-        return any(it.reached for it in self.return_calls) or any(it.disposition for it in self.replies)
+        rang = any(it.reached and it.attempted_at > moment for it in self.return_calls)
+        return rang or any(it.disposition and it.at > moment for it in self.replies)
 
     @property
     def all_attempts(self) -> list[Attempt]:
         return sorted(self.attempts + self.return_calls, key=lambda attempt: attempt.number)
 
     @property
+    def steps(self) -> list[Attempt]:
+        """Its dials, and the return calls that earned a callback. While it waits, the last says what for."""
+        granted = [it for it in self.return_calls if it.next_step is NextStep.CALLBACK]
+        return sorted(self.attempts + granted, key=lambda attempt: attempt.number)
+
+    @property
     def answer(self) -> Answer | None:
         """The latest that it was given in this ladder."""
-        answers = [Answer(it.attempted_at, it.disposition) for it in self.all_attempts if it.disposition]
-        answers += [Answer(it.at, it.disposition) for it in self.replies if it.disposition]
-        return max(reversed(answers), key=lambda it: it.at, default=None)
+        return Answer.latest(self.all_attempts, self.replies)
 
     @property
     def disposition(self) -> str | None:
@@ -234,7 +240,7 @@ class Contact(Record):
     @property
     def callback(self) -> RequestedCallback | None:
         """The latest callback that was granted."""
-        return RequestedCallback.latest(self.attempts, still_waits=self.status in WAITING)
+        return RequestedCallback.latest(self.steps, still_waits=self.status in WAITING)
 
     def count(self, kind: AttemptKind) -> int:
         return sum(attempt.kind is kind for attempt in self.attempts)

@@ -93,3 +93,9 @@ class TextReply(Part):
 class Answer(NamedTuple):
     at: float
     disposition: str
+
+    @classmethod
+    def latest(cls, attempts: Sequence[Attempt], replies: Sequence[TextReply]) -> "Answer | None":
+        answers = [cls(it.attempted_at, it.disposition) for it in attempts if it.disposition]
+        answers += [cls(it.at, it.disposition) for it in replies if it.disposition]
+        return max(reversed(answers), key=lambda it: it.at, default=None)

@@ -1,6 +1,8 @@
 """What follows from an attempt: a callback, a retry or an end."""
 
-from ringback.domain.agents.agent import NO_CALLBACK, OPT_OUT
+from itertools import takewhile
+
+from ringback.domain.agents.agent import CALLBACK, NO_CALLBACK, OPT_OUT
 from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.times import MINUTE
 from ringback.domain.calls.attempt import POLL_SECONDS, RESULT_WAIT_SECONDS, Attempt
@@ -11,7 +13,7 @@ from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.contact import CANCELLED, GOT_IN_TOUCH, Contact
 from ringback.domain.contacts.contact_parts import FollowUp
 from ringback.domain.contacts.escalating import end_with_run, escalate, escalate_again, follow_answer
-from ringback.domain.contacts.own_times import replan
+from ringback.domain.contacts.own_times import is_too_late, replan
 
 OPTED_OUT = "opted_out"
 
@@ -27,6 +29,8 @@ def advance(contact: Contact, campaign: Campaign, now: float) -> None:
         _close_return_call(contact, attempt, campaign, now)
     _take_step(contact, campaign, now)
     follow_answer(contact, campaign, now)
+    if contact.status is ContactStatus.COMPLETED and _was_refused_a_callback(contact):
+        contact.reason = NO_CALLBACK
 
 
 def _take_step(contact: Contact, campaign: Campaign, now: float) -> None:
@@ -70,8 +74,19 @@ def give_up(contact: Contact, campaign: Campaign, reason: str, now: float) -> No
 
 
 def _opted_out(contact: Contact) -> bool:
-    by_text = any(normalised(it.disposition or "") == OPT_OUT for it in contact.replies)
-    return by_text or any(attempt.opt_out for attempt in contact.all_attempts)
+    return _texted(contact, OPT_OUT) or any(attempt.opt_out for attempt in contact.all_attempts)
+
+
+def _was_refused_a_callback(contact: Contact) -> bool:
+    """Since the last that was granted. One that is asked for by text, or once a call is decided, never is."""
+    since = takewhile(lambda it: it.next_step is not NextStep.CALLBACK, reversed(contact.all_attempts))
+    over = (it for it in since if it.next_step is NextStep.COMPLETED and it.review_at is None)
+    asked = any(it.asked_for_callback for it in over) or _texted(contact, CALLBACK)
+    return asked and contact.cancellation is None
+
+
+def _texted(contact: Contact, disposition: str) -> bool:
+    return any(normalised(it.disposition or "") == disposition for it in contact.replies)
 
 
 def _close_return_call(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) -> None:
@@ -81,6 +96,9 @@ def _close_return_call(contact: Contact, attempt: Attempt, campaign: Campaign, n
     if decidable_at > now:
         attempt.review_at = decidable_at
         return
+    if attempt.allows_callback and attempt.asked_for_callback and contact.live_attempt:
+        attempt.review_at = now + POLL_SECONDS  # A retry that crossed with it must end first.
+        return
     attempt.review_at, attempt.reported_outcome = None, None
     conclude(attempt, None, needs_input=False)
     if not contact.picked_up:
@@ -89,6 +107,31 @@ def _close_return_call(contact: Contact, attempt: Attempt, campaign: Campaign, n
             if contact.notice and contact.notice.resolution:
                 escalate_again(contact, campaign, "unreached", now)
             give_up(contact, campaign, "return_call_unheard", now)
+    elif attempt.opt_out:
+        attempt.next_step = NextStep.SUPPRESSED
+    elif contact.status is ContactStatus.COMPLETED and not (contact.cancellation or _opted_out(contact)):
+        _owe_callback(contact, attempt, campaign, now)
+
+
+def _owe_callback(contact: Contact, call: Attempt, campaign: Campaign, now: float) -> None:
+    """The one that a return call asked for, or if it was silent, the one that it took the place of."""
+
+    def can_ring(at: float) -> bool:
+        run = campaign.run_of(contact.run)
+        is_open = call.allows_callback and run and not (run.leftover_status or contact.is_past)
+        return bool(is_open) and not is_too_late(contact, campaign, max(at, now))
+
+    if call.reached and not contact.got_in_touch_after(call.attempted_at):
+        at = _callback_time(contact, call, campaign, now)
+        if at and can_ring(at):
+            call.next_step, call.next_attempt_at = NextStep.CALLBACK, at
+    if contact.got_in_touch or not (owed := contact.callback) or owed.status != "cancelled":
+        return
+    if can_ring(owed.at):
+        contact.status = ContactStatus.CALLBACK_SCHEDULED
+        replan(contact, campaign, now)
+    else:
+        contact.reason = NO_CALLBACK
 
 
 def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) -> None:
@@ -107,15 +150,13 @@ def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) 
     elif contact.cancellation:
         attempt.next_step = NextStep.COMPLETED if contact.picked_up else NextStep.STOPPED
         give_up(contact, campaign, CANCELLED, now)
-    elif (callback_at := _callback_time(contact, attempt, campaign, ended_at)) is not None:
+    elif not contact.got_in_touch and (callback_at := _callback_time(contact, attempt, campaign, now)):
         _ring_again(contact, attempt, campaign, NextStep.CALLBACK, callback_at, now)
     elif earns_retry and retries_used < len(policy.delays):
         _ring_again(contact, attempt, campaign, NextStep.RETRY, ended_at + policy.delays[retries_used], now)
     else:
         attempt.next_step = NextStep.COMPLETED if contact.picked_up else NextStep.FAILED
         give_up(contact, campaign, _why_failed(outcome, earns_retry, bool(policy.delays)), now)
-        if attempt.asked_for_callback and contact.status is ContactStatus.COMPLETED:
-            contact.reason = NO_CALLBACK
     if contact.status in WAITING and (contact.call_from or contact.call_until):
         replan(contact, campaign, now)
     if _earns_text(contact, attempt, campaign):
@@ -131,12 +172,11 @@ def _earns_text(contact: Contact, attempt: Attempt, campaign: Campaign) -> bool:
     return rule.after_attempt == len(contact.attempts)
 
 
-def _callback_time(contact: Contact, attempt: Attempt, campaign: Campaign, ended_at: float) -> float | None:
-    rules = campaign.settings.config.callback_detection
+def _callback_time(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) -> float | None:
+    rules, ended_at = campaign.settings.config.callback_detection, attempt.ended_at or now
     allowed = (
         rules.enabled
         and attempt.allows_callback
-        and not contact.got_in_touch
         and contact.count(AttemptKind.CALLBACK) < rules.max_callbacks
     )
     if not (allowed and attempt.asked_for_callback) or attempt.outcome in PERMANENT:

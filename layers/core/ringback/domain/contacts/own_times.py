@@ -24,8 +24,8 @@ def replan(contact: Contact, campaign: Campaign, now: float) -> None:
     """Works out afresh when a waiting contact is due, after its times or its campaign's settings changed."""
     if contact.status not in WAITING:
         return
-    if contact.attempts:
-        contact.attempts[-1].next_attempt_at = _step_due_at(contact, campaign)
+    if steps := contact.steps:
+        steps[-1].next_attempt_at = _step_due_at(contact, campaign)
     plan_next_dial(contact, campaign)
     keep_deadline(contact, campaign, now)
 
@@ -84,7 +84,7 @@ def as_promised(contact: Contact, attempt: Attempt, campaign: Campaign) -> Attem
 
     The record keeps what was decided, since a contact waits on in case `end_at` moves.
     """
-    if attempt.next_attempt_at is None or attempt.number < contact.attempts[-1].number:
+    if attempt.next_attempt_at is None or attempt.number < contact.steps[-1].number:
         return attempt
     run, due_at = campaign.run_of(contact.run), max(attempt.next_attempt_at, contact.due_at)
     waits = contact.status in WAITING and not (run and run.leftover_status)
@@ -94,9 +94,9 @@ def as_promised(contact: Contact, attempt: Attempt, campaign: Campaign) -> Attem
 
 
 def _step_due_at(contact: Contact, campaign: Campaign) -> float:
-    if not contact.attempts:
+    if not (steps := contact.steps):
         return campaign.event.scheduled_at if campaign.event else 0
-    last, delays, step = contact.attempts[-1], campaign.policy.delays, contact.count(AttemptKind.RETRY)
+    last, delays, step = steps[-1], campaign.policy.delays, contact.count(AttemptKind.RETRY)
     if contact.status is ContactStatus.RETRY_SCHEDULED and last.ended_at is not None:
         # With no step left, it is due at once, to be given up.
         return last.ended_at + (delays[step] if step < len(delays) else 0)

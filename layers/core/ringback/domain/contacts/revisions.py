@@ -1,18 +1,26 @@
-"""What becomes of a contact that is given again, or corrected."""
+"""What becomes of a contact that is given again, corrected or copied."""
 
 from typing import Literal
 
 from ringback.domain.basics.errors import WrongState
+from ringback.domain.basics.refs import ContactRef
 from ringback.domain.calls.outcomes import LIVE, WAITING, ContactStatus
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.contacts.contact import DETAILS, Contact
+from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.contact_parts import FormerNumber
 from ringback.domain.contacts.own_times import replan
 
 OnDuplicate = Literal["skip", "update", "ring_again"]
 
+_WHO = ("phone_number", "phone_heading", "name", "timezone", "variables")
+_DETAILS = (*_WHO, "call_from", "call_until", "urgent")
+_AS_GIVEN = {*_DETAILS, "external_id", "cohort_id", "row", "arrival"}
 _MOST_FORMER_NUMBERS = 20
 _LACKED_A_ZONE = ("time_zone_unknown", "no_time_suits_every_zone")
+
+
+def fresh_copy(contact: Contact, ref: ContactRef) -> Contact:
+    return Contact(run=ref.run, contact_id=ref.contact_id, **contact.model_dump(include=_AS_GIVEN))
 
 
 def why_not_taken(contact: Contact, given: Contact, on_duplicate: OnDuplicate) -> str | None:
@@ -55,7 +63,7 @@ def correct(contact: Contact, given: Contact, campaign: Campaign, now: float) ->
 
 def _begin_new_ladder(contact: Contact) -> Contact | None:
     past = None
-    if contact.attempts or contact.notice:
+    if contact.all_attempts or contact.notice:
         past = contact.model_copy(update={"is_past": True, "is_single": False, "revision": 0}, deep=True)
         contact.earlier_returns = contact.attempts_made - contact.dials_made
         contact.ladder, contact.earlier_attempts = contact.ladder + 1, contact.attempts_made
@@ -71,6 +79,6 @@ def _take_details(contact: Contact, given: Contact, campaign: Campaign, now: flo
         contact.scrubbed_until = 0
         former = FormerNumber(contact.attempts_made, contact.phone_number)
         contact.former_numbers = [*contact.former_numbers, former][-_MOST_FORMER_NUMBERS:]
-    for name in DETAILS:
+    for name in _DETAILS:
         setattr(contact, name, getattr(given, name))
     replan(contact, campaign, now)

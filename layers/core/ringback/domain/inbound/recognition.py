@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from ringback.domain.basics.times import DAY
 from ringback.domain.calls.attempt import Attempt
-from ringback.domain.calls.outcomes import LIVE, PERMANENT, WAITING
+from ringback.domain.calls.outcomes import LIVE, PERMANENT, WAITING, ContactStatus
 from ringback.domain.calls.telephony import Channel
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.run import CompletionReason
 from ringback.domain.connections.connection import Connection
-from ringback.domain.contacts.contact import DETAILS, Contact
+from ringback.domain.contacts.contact import Contact
 
 RECENT_SECONDS = 7 * DAY
 
@@ -32,11 +32,23 @@ class Candidate:
         return self.contact.text.sent_at if self.contact.text else None
 
     @property
-    def is_waiting(self) -> bool:
+    def person(self) -> tuple[str, str | None]:
+        """What the records of one contact share, in all of its runs and ladders."""
+        return self.campaign.campaign_id, self.contact.external_id
+
+    @property
+    def has_begun(self) -> bool:
         run = self.campaign.run_of(self.contact.run)
-        return (
-            bool(run and run.started_at and not run.leftover_status) and self.contact.status in WAITING | LIVE
-        )
+        return bool(run and run.started_at)
+
+    @property
+    def run_is_open(self) -> bool:
+        run = self.campaign.run_of(self.contact.run)
+        return bool(run and run.started_at and not run.leftover_status)
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.run_is_open and self.contact.status in WAITING | LIVE
 
     @property
     def is_called_off(self) -> bool:
@@ -61,12 +73,11 @@ class Candidate:
 
     def waits_to_repeat(self, earlier: "Candidate") -> bool:
         """Whether it is the copy that a restart made of that one, and waits for its first call."""
-        contact, campaign = self.contact, self.campaign
-        is_copy = campaign.campaign_id == earlier.campaign.campaign_id and all(
-            getattr(contact, it) == getattr(earlier.contact, it) for it in (*DETAILS, "external_id")
-        )
-        is_later = contact.run == campaign.ref() != earlier.contact.run
-        return is_copy and is_later and not contact.attempts and self.is_waiting
+        is_later = self.contact.run == self.campaign.ref() != earlier.contact.run
+        is_unrung = self.contact.status is ContactStatus.PENDING and not self.contact.attempts_made
+        # One that was added to the run, and not copied, is a call that the user wants anew.
+        is_copy = self.person == earlier.person and self.contact.position == earlier.contact.position
+        return is_copy and is_later and is_unrung
 
     def uses(self, connection: Connection, number: str | None = None) -> bool:
         """Whether its campaign rings through this connection, and from this number if one is given."""
@@ -80,12 +91,15 @@ class Candidate:
 def returning_caller(
     candidates: Sequence[Candidate], connection: Connection, called: str, now: float
 ) -> Candidate | None:
-    """The one who waits, or else the one who was never reached, or else the only one."""
-    lately = [it for it in candidates if it.was_rung_lately(now)]
-    again = [it for it in candidates if any(it.waits_to_repeat(earlier) for earlier in lately)]
+    """The one who waits, or else the one who was never reached, or else the only one.
+
+    Whichever run or ladder rang them, the call belongs to the latest that has begun.
+    """
+    lately = {it.person for it in candidates if it.was_rung_lately(now)}
+    records = [it for it in candidates if it.person in lately and it.has_begun and not it.contact.is_past]
     rung = [
         it
-        for it in _latest_runs(lately + again)
+        for it in _latest_runs(records)
         if it.campaign.settings.config.return_calls and it.uses(connection, called) and not it.is_called_off
     ]
     return _only(
@@ -100,6 +114,7 @@ def replying_contact(candidates: Sequence[Candidate], now: float) -> Candidate |
     asked = _latest_runs([it for it in candidates if it.was_contacted_lately(now) and not it.is_called_off])
     unreached = [it for it in asked if not it.contact.picked_up]
     waiting = [it for it in candidates if it.is_waiting and not it.is_called_off]
+    waiting = [it for it in waiting if not any(it.waits_to_repeat(earlier) for earlier in asked)]
     expected = waiting + [it for it in unreached if it.texted_at and not it.is_waiting]
     found = _only(expected or unreached or asked)
     if found is None or not any(found is it for it in asked):
@@ -109,7 +124,7 @@ def replying_contact(candidates: Sequence[Candidate], now: float) -> Candidate |
 
 def _latest_runs(candidates: Sequence[Candidate]) -> list[Candidate]:
     """A restart copies a contact, and the copy is the same person. They come the oldest run first."""
-    return list({(it.campaign.campaign_id, it.contact.external_id): it for it in candidates}.values())
+    return list({it.person: it for it in candidates}.values())
 
 
 def _only(candidates: Sequence[Candidate]) -> Candidate | None:

@@ -33,6 +33,10 @@ def receive_callback(
     carrier = _carrier(rt, ref.contact.run.workspace, connection_id)
     report = carrier.read_callback(callback)
     contact = rt.store.get(Contact.key_for(ref.contact))
+    if contact and ref.number <= contact.earlier_attempts:  # A new ladder can begin during a return call.
+        from ringback.services.contacts.past_ladders import ladder_with
+
+        contact = ladder_with(rt, contact, ref.number)
     attempt = contact and contact.attempt(ref.number, token)
     if attempt and token_has_lapsed(attempt, rt.now()):
         attempt = None
@@ -117,16 +121,16 @@ def _take_key(
     contact = record_fact(
         rt, contact, attempt, campaign, lambda it, _: it.hear_key(disposition, transfers=transfers)
     )
-    calls_back = normalised(disposition) == CALLBACK and _will_call_back(contact, campaign, rt.now())
+    calls_back = normalised(disposition) == CALLBACK and _will_call_back(contact, attempt, campaign, rt.now())
     return conversation.after_key(disposition, will_call_back=calls_back)
 
 
-def _will_call_back(contact: Contact, campaign: Campaign, now: float) -> bool:
+def _will_call_back(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) -> bool:
     """Ends the call on a copy, so that the promise follows from the very rules that will keep it."""
     trial = contact.model_copy(deep=True)
-    if attempt := trial.live_attempt:
-        attempt.awaits_result = False
-        attempt.hear_carrier(CallReport(status=CallStatus.COMPLETED), now)
+    if call := trial.attempt(attempt.number, attempt.token):
+        call.awaits_result = False
+        call.hear_carrier(CallReport(status=CallStatus.COMPLETED), now)
         advance(trial, campaign, now)
     if trial.status is not ContactStatus.CALLBACK_SCHEDULED:
         return False

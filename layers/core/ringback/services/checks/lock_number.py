@@ -20,18 +20,29 @@ def lock_number(rt: Runtime, campaign: Campaign, contact: Contact, attempt: Atte
         return True
     if contact.external_id is not None and _namesake_may_be_on(rt, campaign.run.has_ids_since, contact):
         return False
-    lock = NumberLock(
-        number_hash=contact.number_hash, holder=contact.ref, token=attempt.token, taken_at=rt.now()
-    )
+    lock = _lock_for(contact, attempt, rt.now())
     if before := rt.store.get(lock.key):
-        if before.is_held_by(rt.store.get(Contact.key_for(before.holder))):
+        if before.is_held_by(rt.store.get(Contact.key_for(it)) for it in sorted(before.holders)):
             return False
-        lock.revision = before.revision
+        lock.revision, lock.rang_in = before.revision, before.rang_in
     try:
         rt.store.save(lock)
     except Conflict:
         return False
     return True
+
+
+def note_return_call(rt: Runtime, contact: Contact, attempt: Attempt) -> None:
+    """It goes before the attempt is written, and holds the number from then until the call is over."""
+
+    def note(lock: NumberLock) -> None:
+        lock.rang_in, lock.taken_at = contact.ref, attempt.attempted_at
+
+    rt.store.upsert(_lock_for(contact, attempt, attempt.attempted_at), note)
+
+
+def _lock_for(contact: Contact, attempt: Attempt, now: float) -> NumberLock:
+    return NumberLock(number_hash=contact.number_hash, holder=contact.ref, token=attempt.token, taken_at=now)
 
 
 def _namesake_may_be_on(rt: Runtime, has_ids_since: float, contact: Contact) -> bool:

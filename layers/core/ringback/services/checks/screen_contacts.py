@@ -29,7 +29,8 @@ def read_for_screening(rt: Runtime, campaign: Campaign, refs: list[ContactRef], 
         key for it in found.all(Contact) for key in DoNotCall.keys_for(campaign.workspace, it.listed_number)
     ]
     by_number = rt.store.get_many(keys)
-    holders = rt.store.get_many(Contact.key_for(lock.holder) for lock in by_number.all(NumberLock))
+    locks = by_number.all(NumberLock)
+    holders = rt.store.get_many(Contact.key_for(it) for lock in locks for it in sorted(lock.holders))
     return holders | by_number | found
 
 
@@ -43,7 +44,7 @@ def screen_found(
     number = campaign.workspace, contact.number_hash
     listed, history = is_listed(found, contact), found.get(CallHistory.key_for(*number))
     lock = found.get(NumberLock.key_for(*number))
-    is_in_use = lock is not None and lock.is_held_by(found.get(Contact.key_for(lock.holder)))
+    is_in_use = lock is not None and lock.is_held_by(found.get(Contact.key_for(it)) for it in lock.holders)
     return screen(
         contact, campaign, at, listed=listed, history=history, calls_ahead=siblings_ahead + is_in_use
     )

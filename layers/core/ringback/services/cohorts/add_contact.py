@@ -20,7 +20,6 @@ from ringback.services.cohorts.keep_census import count_changed, count_placed, e
 from ringback.services.cohorts.match_contacts import claim_number, places_of
 from ringback.services.cohorts.read_cohort import contact_of
 
-_OPEN_SECONDS = 20
 _TRIES = 5
 
 
@@ -118,8 +117,8 @@ def _held_open(rt: Runtime, seen: Campaign, contact: Contact, has_names: bool) -
         expect(campaign, [contact], now)
         run.has_singles |= contact.is_single
         run.imported = run.imported.plus(Contents(variables=list(contact.variable_names(has_names))))
-        if not campaign.stays_open and run.open_until < now + _OPEN_SECONDS / 2:
-            run.open_until = now + _OPEN_SECONDS
+        if not campaign.stays_open:
+            run.hold_open(now)
 
     if (campaign := rt.store.change(seen, admit)) is None:
         raise NotFound(f"There is no campaign {seen.campaign_id}.")

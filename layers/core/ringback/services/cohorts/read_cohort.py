@@ -17,7 +17,8 @@ from ringback.domain.contact_files import (
     RejectedRow,
     read_records,
 )
-from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.contact import GOT_IN_TOUCH, Contact
+from ringback.domain.contacts.revisions import fresh_copy
 from ringback.domain.people.fingerprints import Fingerprints
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.list_contacts import list_contacts
@@ -79,13 +80,13 @@ def read_copy(rt: Runtime, cohort: Cohort, copy: ListCopy) -> Iterator[Chunk]:
         wanted = {
             ContactRef(cohort.run, prints.contact_id(cohort.run, it.phone_number, it.external_id)): it
             for it in originals
-            if copy.scope == "all" or not (it.picked_up or it.cancellation)
+            if copy.scope == "all" or not (it.picked_up or it.cancellation or it.reason == GOT_IN_TOUCH)
         }
         # Copied, they would all expire at the start, and be escalated for what is over.
         late = {ref: it for ref, it in wanted.items() if it.call_until and it.call_until <= cohort.created_at}
         yield Chunk(
             contacts=[
-                (it.fresh_copy(ref), [it.phone_number]) for ref, it in wanted.items() if ref not in late
+                (fresh_copy(it, ref), [it.phone_number]) for ref, it in wanted.items() if ref not in late
             ],
             rejected=[
                 RejectedRow(it.row, "Its call_until has passed.", [it.phone_number]) for it in late.values()

@@ -52,7 +52,7 @@ def forget_numbers(rt: Runtime, contacts: Sequence[Contact], *, keeps_history: b
     def forget(number: str) -> None:
         lock_key, history_key = keys[number]
         is_theirs = refs.issuperset(indexed_under(rt, workspace, prints.of_number(number)))
-        if (lock := found.get(lock_key)) and (is_theirs or lock.holder in refs):
+        if (lock := found.get(lock_key)) and (is_theirs or lock.holders & refs):
             rt.store.delete(lock)
         if (history := found.get(history_key)) and is_theirs and not keeps_history:
             rt.store.delete(history)

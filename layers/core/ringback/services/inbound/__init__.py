@@ -1,1 +1,1 @@
-"""Calls that come in: return calls, and other callers."""
+"""People who get in touch: whose contact they are, return calls, and other callers."""

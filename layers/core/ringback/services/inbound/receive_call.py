@@ -1,5 +1,6 @@
 """Answers a call that comes in: with the agent if it returns one of ours, and otherwise as a stranger's."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ringback.domain.basics.errors import Forbidden, NotFound
@@ -7,6 +8,7 @@ from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.outcomes import AttemptKind, NextStep, Outcome
 from ringback.domain.calls.speech import Speech
 from ringback.domain.calls.telephony import Callback, CallReport, CallStatus, Markup
+from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.connections.connection import Connection
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.decisions import advance
@@ -15,13 +17,16 @@ from ringback.domain.inbound.recognition import Candidate, returning_caller
 from ringback.domain.inbound.senders import number_of
 from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics import links
+from ringback.services.basics.aws_ports import Unavailable
 from ringback.services.basics.logs import about, logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.receive_callback import conversation_for
 from ringback.services.calls.record_facts import record_fact
+from ringback.services.checks.lock_number import note_return_call
 from ringback.services.checks.opt_out import entries_for, opt_out
+from ringback.services.inbound.find_candidates import find_candidates
 from ringback.services.inbound.review_return_calls import LOOK_AGAIN_SECONDS
-from ringback.services.people.find_candidates import find_candidates
+from ringback.services.inbound.spare_copies import spare_copies
 
 # In a ladder. It bounds the record, whoever rings.
 _MOST_RETURN_CALLS = 10
@@ -52,9 +57,9 @@ class _Call:
 
     def answer(self) -> Speech:
         rt, report = self.rt, self.report
-        candidates = (
-            find_candidates(rt, self.connection, self.number) if self.number and report.call_id else []
-        )
+        candidates = []
+        if self.number and report.call_id:
+            candidates = find_candidates(rt, self.connection, self.number, past_ladders=True)
         is_over = report.status is not None and report.status.is_final
         for candidate in candidates:
             if known := self._known(candidate.contact):  # A request that is sent again, or the call's end.
@@ -64,9 +69,12 @@ class _Call:
         if is_over:
             return ()
         returning = returning_caller(candidates, self.connection, self.called, rt.now())
-        if returning and not entries_for(rt, self.connection.workspace, returning.contact.phone_number):
-            return self._serve(returning) or self._as_stranger()
-        return self._as_stranger()
+        if not returning or entries_for(rt, self.connection.workspace, returning.contact.phone_number):
+            return self._as_stranger()
+        if speech := self._serve(returning):
+            with suppress(Unavailable):  # They count as reached now, so the words must go.
+                spare_copies(rt, candidates, returning)
+        return speech or self._as_stranger()
 
     def take_key(self) -> Speech:
         if self.number is None or self.report.digits != OPT_OUT_KEY:
@@ -87,6 +95,18 @@ class _Call:
     def _greeting(self, candidate: Candidate, attempt: Attempt) -> Speech:
         return conversation_for(self.rt, candidate.contact, attempt, candidate.campaign).opening()
 
+    def _holds_run_open(self, seen: Candidate) -> bool:
+        """A callback needs a run to make it. Once the attempt is written, its lane keeps that open."""
+        if not (seen.run_is_open and seen.campaign.settings.config.callback_detection.enabled):
+            return False
+
+        def hold(campaign: Campaign) -> None:
+            if not (campaign.stays_open or campaign.run.leftover_status):
+                campaign.run.hold_open(self.rt.now())
+
+        campaign = self.rt.store.change(seen.campaign, hold)
+        return campaign is not None and Candidate(campaign, seen.contact).run_is_open
+
     def _serve(self, seen: Candidate) -> Speech:
         """The attempt is written last, so no one is reached by words that could not be made."""
         rt, campaign, ladder, speech = self.rt, seen.campaign, seen.contact.ladder, Speech()
@@ -104,7 +124,7 @@ class _Call:
             attempted_at=rt.now(),
             awaits_verdict=False,
             awaits_result=agent.settings.reports_results,
-            allows_callback=False,
+            allows_callback=agent.settings.allow_callbacks and self._holds_run_open(seen),
             owes_words=True,
             streams=bool(agent.settings.stream_url),
             words_served=True,
@@ -126,6 +146,7 @@ class _Call:
                 contact.return_calls.append(attempt)
                 advance(contact, campaign, rt.now())
 
+        note_return_call(rt, seen.contact, new)
         if rt.store.change(seen.contact, add) is None:
             return ()
         logger.info("call returned", extra=about(seen.contact.ref, was_served=bool(speech)))

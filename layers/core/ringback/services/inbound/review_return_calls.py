@@ -28,6 +28,10 @@ def review_return_calls(rt: Runtime, message: ReviewReturnCalls) -> None:
     for attempt in [it for it in contact.return_calls if it.review_at and it.review_at <= rt.now()]:
         report = CallReport() if attempt.ended_at else _look_up(rt, contact, attempt)
         contact = record_fact(rt, contact, attempt, campaign, partial(_hear, report))
+    # A last word is waited for only briefly, and a failed transfer should not wait for the next sweep too.
+    over = [it.review_at for it in contact.return_calls if it.review_at and it.ended_at]
+    if over and not contact.live_attempt and min(over) > rt.now():
+        rt.send(message, not_before=min(over))
 
 
 def _look_up(rt: Runtime, contact: Contact, attempt: Attempt) -> CallReport | None:

@@ -9,6 +9,7 @@ from ringback.domain.campaigns.campaign import Campaign, CampaignStatus
 from ringback.domain.campaigns.event_list import event_list_ref, new_event_list, put_in_shared_list
 from ringback.domain.cohorts.purge import Purge
 from ringback.domain.contacts.contact import Contact
+from ringback.domain.contacts.revisions import fresh_copy
 from ringback.domain.people.pointer import pointers_to
 from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
@@ -35,7 +36,7 @@ def _move(rt: Runtime, own_list: RunRef) -> None:
     before = rt.store.get(Contact.key_for(ContactRef(own_list, campaign.event.contact_id)))
     if before is None or before.status is not ContactStatus.PENDING or before.attempts:
         return
-    after = before.fresh_copy(put_in_shared_list(campaign))
+    after = fresh_copy(before, put_in_shared_list(campaign))
     after.wait(before.due_at, before.reason)
     before.end(ContactStatus.MANUAL_STOPPED)  # So that a dial that was released for it is void.
     purge = Purge(run=own_list, due_at=rt.now() + _PURGE_AFTER_SECONDS)

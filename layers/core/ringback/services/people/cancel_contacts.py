@@ -1,6 +1,5 @@
 """Cancels one contact, or a person in every campaign. Of a cancellation and a dialer's claim, one wins."""
 
-from ringback.domain.calls.outcomes import LIVE, WAITING
 from ringback.domain.contacts.contact import CANCELLED, Contact
 from ringback.domain.contacts.contact_parts import Cancellation
 from ringback.domain.contacts.leftovers import end_if_left_over
@@ -17,7 +16,7 @@ def cancel_all(rt: Runtime, matches: list[Match], by: str, note: str | None) -> 
     cancellation = Cancellation(at=rt.now(), by=by, note=note)
     contacts = rt.system.parallel(lambda match: _cancel(rt, match, cancellation), matches)
     own = [contact for contact in contacts if contact.cancellation == cancellation]
-    return sum(contact.status in LIVE or contact.reason == CANCELLED for contact in own)
+    return sum(bool(contact.lane) or contact.reason == CANCELLED for contact in own)
 
 
 def _cancel(rt: Runtime, match: Match, cancellation: Cancellation) -> Contact:
@@ -26,7 +25,7 @@ def _cancel(rt: Runtime, match: Match, cancellation: Cancellation) -> Contact:
 
     def cancel(contact: Contact) -> None:
         end_if_left_over(contact, run)
-        if contact.status in WAITING | LIVE or not contact.picked_up or contact.escalation:
+        if contact.lane or not contact.picked_up or contact.escalation:
             contact.cancel(cancellation)
 
     contact = rt.store.change(seen, cancel) or seen

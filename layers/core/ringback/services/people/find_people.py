@@ -1,6 +1,6 @@
 """Finds a person's contacts and scheduled events throughout a workspace, by number or by external id."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ringback.domain.basics.refs import ContactRef, contact_id_of
@@ -32,23 +32,22 @@ def find_by_external_id(rt: Runtime, workspace: str, external_id: str) -> list[M
 
 def refs_by_number(rt: Runtime, workspace: str, phone_number: str) -> list[ContactRef]:
     """Wherever a contact that has ever had the number, in any of its spellings, may be."""
-    refs: list[ContactRef] = []
-    for spelling in spellings_of(phone_number):
-        unindexed = [] if is_migrated(rt) else list(_unindexed(rt, workspace, spelling))
-        refs += [*indexed_under(rt, workspace, rt.fingerprints(workspace).of_number(spelling)), *unindexed]
+    return refs_in(rt, workspace, phone_number, [] if is_migrated(rt) else campaign_partitions(rt, workspace))
+
+
+def refs_in(rt: Runtime, workspace: str, phone_number: str, unindexed: Sequence[str]) -> list[ContactRef]:
+    """`unindexed` are the partitions of campaigns whose lists the migration may not have come to."""
+    spellings, prints = spellings_of(phone_number), rt.fingerprints(workspace)
+    refs = [ref for it in spellings for ref in indexed_under(rt, workspace, prints.of_number(it))]
+    for partition in unindexed:
+        for campaign in rt.store.each(Campaign, partition, Campaign.key_for(workspace, "").sort):
+            for run, _ in older_lists(campaign):
+                refs += [ContactRef(run, contact_id_of(workspace, it)) for it in spellings]
     return refs
 
 
 def indexed_under(rt: Runtime, workspace: str, fingerprint: str, list_id: str = "") -> list[ContactRef]:
     return [it.contact for it in rt.store.each(Pointer, Pointer.partition(workspace, fingerprint), list_id)]
-
-
-def _unindexed(rt: Runtime, workspace: str, phone_number: str) -> Iterator[ContactRef]:
-    """Where the number would be in each list that the migration may not have come to."""
-    contact_id = contact_id_of(workspace, phone_number)
-    for partition in campaign_partitions(rt, workspace):
-        for campaign in rt.store.each(Campaign, partition, Campaign.key_for(workspace, "").sort):
-            yield from (ContactRef(run, contact_id) for run, _ in older_lists(campaign))
 
 
 def load_matches(rt: Runtime, refs: Sequence[ContactRef]) -> list[Match]:

@@ -21,7 +21,8 @@ from ringback.services.agents.load_agent_and_connections import at_version
 from ringback.services.basics.logs import logger
 from ringback.services.basics.runtime import Runtime
 from ringback.services.checks.opt_out import opt_in, opt_out
-from ringback.services.people.find_candidates import find_candidates
+from ringback.services.inbound.find_candidates import find_candidates
+from ringback.services.inbound.spare_copies import spare_copies
 
 _LONGEST_TEXT = 1600
 _MOST_CONTACTS = 25
@@ -87,7 +88,10 @@ def _show_on_contacts(rt: Runtime, connection: Connection, number: str, reply: T
             advance(contact, candidate.campaign, rt.now())
 
         ladder = candidate.contact.ladder
-        return rt.store.change(candidate.contact, keep)
+        contact = rt.store.change(candidate.contact, keep)
+        if contact and contact.got_in_touch:
+            spare_copies(rt, candidates, candidate)
+        return contact
 
     others = [
         it
