@@ -97,6 +97,7 @@ def test_nothing_is_said_to_hold_back_a_campaign_at_its_rate(world, desk):
     ("queue", "lateness", "causes"),
     [
         (Queue.DIAL, lambda random: random.uniform(0, 44), {"queues_late"}),
+        (Queue.DIAL, lambda random: random.uniform(0, 22), {"queues_late"}),
         (Queue.DIAL, lambda _: 180, {"queues_late", "functions_throttled"}),
         (Queue.PACE, lambda _: 180, {"functions_throttled"}),
     ],

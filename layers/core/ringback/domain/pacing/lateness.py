@@ -20,7 +20,7 @@ _SAMPLES = 30
 _WATCHED_PER_TURN = 6
 _JUDGED_BATCHES = 12
 # The share of a batch, and of recent batches, that must have suffered for it to count as a holdup.
-_NOTABLE_SHARE = 0.2
+_NOTABLE_SHARE = 0.1
 # By then the carrier has answered most of a batch's dials.
 _REPORT_SECONDS = 1.5
 
