@@ -112,9 +112,9 @@ def test_ctrl_c_leaves_the_campaign_running_for_the_other_commands_to_steer(stac
     assert row.endswith(r"[red]Steered\x1b[2J")
     assert "is paused" in shell.run("pause", campaign_id).stdout
     assert "Cannot pause a campaign that is paused" in shell.run("pause", campaign_id, status=1).stderr
-    assert "Awaiting a retry" in shell.run("watch", campaign_id, status=1).stdout
+    assert "To be tried again" in shell.run("watch", campaign_id, status=1).stdout
     assert "is running" in shell.run("resume", campaign_id).stdout
-    assert "completed (manual_stop)" in shell.run("stop", campaign_id).stdout
+    assert "completed (stopped by hand)" in shell.run("stop", campaign_id).stdout
     assert json.loads(shell.run("watch", campaign_id, "--json").stdout)["sent"] == 1
     shell.run("report", campaign_id)
     assert "busy" in (shell.folder / f"{campaign_id}.csv").read_text()

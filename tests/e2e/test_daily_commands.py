@@ -45,7 +45,7 @@ def test_add_a_file_cancel_one_person_see_who_needs_a_call_and_erase_them(stack,
         "2 contacts added, 1 row skipped.",
         "  row 4: 'none' is not a phone number.",
     ]
-    assert f"{MISSED} Ann L-61 invalid number" in " ".join(escalated.split())
+    assert f"{MISSED} Ann L-61 number not in service" in " ".join(escalated.split())
     assert (json.loads(cancelled), found["cancellation"]["note"]) == ({"cancelled": 1}, "paid")
     rows = CalamineWorkbook.from_path(tmp_path / "people.xlsx").get_sheet_by_index(0).to_python()
     assert [row[:3] for row in rows[1:]] == [["Ann", MISSED, "L-61"], ["Ben", PAID, "L-62"]]

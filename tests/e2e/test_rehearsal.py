@@ -25,7 +25,7 @@ def test_settings_for_a_real_stack_rehearse_to_the_end_though_a_login_is_saved(s
         assert words in done.stderr
     assert "\x1b" not in done.stdout + done.stderr
     assert r"Simulated results: [bold]April\x1b[31m, completed" in done.stdout
-    assert "+15045550115 Samuel Dubois no_answer 4 sent sent" in " ".join(done.stdout.split())
+    assert "+15045550115 Samuel Dubois no answer 4 sent sent" in " ".join(done.stdout.split())
     assert "Contact escalated — ********0115" in done.stdout
     assert not [call for call in stack.simulator.calls() if call["to"] == "+15045550115"]
 

@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from ringback_cli.api import Json
 from ringback_cli.terminal import clock, columns, count, heading, paragraph, say, span
+from ringback_cli.views.words import in_words
 
 _DAYS_SHOWN = 14
 _BAR_WIDTH = 30
@@ -78,7 +79,7 @@ def _show_days(days: list[Json], zone: str, err: bool) -> None:
 
 
 def _assumed(assumed: Json) -> str:
-    rates = ", ".join(f"{rate:.0%} {outcome}" for outcome, rate in assumed["outcome_rates"].items() if rate)
+    rates = ", ".join(f"{rate:.0%} {in_words(it)}" for it, rate in assumed["outcome_rates"].items() if rate)
     return (
         f"Assumed: {rates}; {assumed['talk_seconds']:g} s of talk; "
         f"{assumed['price_per_minute']:g} {assumed['currency']} a minute. --assume changes these."

@@ -6,6 +6,7 @@ from itertools import islice
 
 from ringback_cli.api import Api, Json
 from ringback_cli.terminal import columns, count, paragraph, say
+from ringback_cli.views.words import STATUSES, in_words
 
 _REFUSALS_SHOWN = 5
 
@@ -34,10 +35,7 @@ def show_people(found: list[Json], *, err: bool = False) -> None:
     if not found:
         say("No campaign has them.", err=err)
         return
-    rows = [
-        (*_who(it), _words(it["disposition"] or it["status"]), str(it["attempts_made"]), it["campaign_name"])
-        for it in found
-    ]
+    rows = [(*_who(it), _state(it), str(it["attempts_made"]), it["campaign_name"]) for it in found]
     columns([("Number", "Name", "Id", "State", "Dials", "Campaign"), *rows], right=(4,), err=err)
 
 
@@ -57,9 +55,9 @@ def _who(item: Json) -> tuple[str, str, str]:
 
 def _why(escalation: Json) -> str:
     if escalation["cause"] == "disposition":
-        return f"answered: {_words(escalation['disposition'] or '')}"
-    return _words(escalation["outcome"] or "not rung")
+        return f"answered: {escalation['disposition'] or ''}".replace("_", " ")
+    return in_words(escalation["outcome"] or "not rung")
 
 
-def _words(code: str) -> str:
-    return code.replace("_", " ")
+def _state(person: Json) -> str:
+    return str(person["disposition"] or STATUSES[person["status"]].lower()).replace("_", " ")

@@ -51,8 +51,9 @@ class Progress:
         done = total - waiting(activity) - live(activity)
         line = f"{done:,}/{total:,} done, {dials(activity):,} dialled, {pick_ups(activity):,} picked up"
         line += f", {live(activity):,} live"
-        if self._shows_eta and activity["eta_minutes"]:
-            line += f", ETA {span(activity['eta_minutes'] * 60)}"
+        # The estimate is of one more dial each, and leaves out the waits before retries.
+        if self._shows_eta and activity["eta_minutes"] and activity["pending"]:
+            line += f", first tries end in {span(activity['eta_minutes'] * 60)}"
         if self._redraws:
             filled = _BAR_WIDTH * done // max(total, 1)
             self._draw(f"  [{'#' * filled:.<{_BAR_WIDTH}}] {line}")

@@ -4,21 +4,16 @@ from itertools import islice
 
 from ringback_cli.api import Api, Json
 from ringback_cli.terminal import columns, heading, paragraph, say
+from ringback_cli.views.words import STATUSES, in_words
 
 _ROWS_SHOWN = 10
-_OTHER_STATUSES = {
-    "suppressed": "Suppressed",
-    "manual_stopped": "Stopped",
-    "expired": "Expired",
-    "pending": "Not yet dialled",
-    "retry_scheduled": "Awaiting a retry",
-    "callback_scheduled": "Awaiting a callback",
-}
+_OTHER_STATUSES = [it for it in STATUSES if it not in ("completed", "failed")]
 
 
 def state_of(campaign: Json) -> str:
     reason = campaign["pause_reason"] or campaign["completion_reason"]
-    return f"{campaign['status']} ({reason})" if reason not in (None, "all_done") else str(campaign["status"])
+    why = "" if reason in (None, "all_done") else f" ({in_words(reason)})"
+    return f"{campaign['status']}{why}"
 
 
 def show_campaigns(campaigns: list[Json]) -> None:
@@ -30,7 +25,7 @@ def show_campaigns(campaigns: list[Json]) -> None:
         (it["campaign_id"], state_of(it), *(f"{it['stats'][name]:,}" for name in counts), it["name"])
         for it in campaigns
     ]
-    columns([("Id", "Status", "Contacts", "Completed", "Failed", "Name"), *rows], right=(2, 3, 4))
+    columns([("Id", "Status", "Contacts", "Reached", "Not reached", "Name"), *rows], right=(2, 3, 4))
 
 
 def show_results(api: Api, path: str, results: Json, *, title: str = "Results") -> None:
@@ -41,11 +36,11 @@ def show_results(api: Api, path: str, results: Json, *, title: str = "Results") 
     rows = [
         ("Contacts", total, ""),
         ("Dialled", results["sent"], ""),
-        ("Reached", results["delivered"], f"{results['delivered'] / max(total, 1):.0%}"),
-        ("Failed", results["failed"], ""),
+        ("Reached", stats["completed"], f"{stats['completed'] / max(total, 1):.0%}"),
+        ("Not reached", stats["failed"], ""),
         ("Escalated", results["escalated"], ""),
-        *((label, stats[status], "") for status, label in _OTHER_STATUSES.items() if stats[status]),
-        ("Attempts", stats["total_attempts"], ", ".join(f"{n:,} {outcome}" for outcome, n in outcomes if n)),
+        *((STATUSES[status], stats[status], "") for status in _OTHER_STATUSES if stats[status]),
+        ("Attempts", stats["total_attempts"], ", ".join(f"{n:,} {in_words(it)}" for it, n in outcomes if n)),
     ]
     columns([(label, f"{number:,}", remark) for label, number, remark in rows], right=(1,))
     if answers := sorted(stats.get("contacts_by_disposition", {}).items(), key=lambda entry: -entry[1]):
@@ -75,7 +70,7 @@ def _show_escalations(api: Api, path: str, total: int) -> None:
         (
             it["phone_number"],
             it["name"] or "",
-            it["outcome"] or it["reason"],
+            in_words(it["outcome"] or it["reason"]),
             str(it["attempts"]),
             _channel(it["email"]),
             _channel(it["webhook"]),

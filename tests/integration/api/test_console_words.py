@@ -22,6 +22,7 @@ from ringback.domain.contacts.contact_parts import TextStatus
 from ringback.domain.forecast.advice import Caution
 from ringback.domain.pacing.holdup import Holdup
 from ringback.services.calls.record_facts import _WAITS
+from ringback_cli.views.words import STATUSES, in_words
 
 ENUMS = {
     "CAMPAIGN_STATUS": CampaignStatus,
@@ -55,9 +56,12 @@ GIVES_A_REASON = {
 CHOOSES_A_REASON = {"_why_failed", "_why_never", "_usual_reason", "soonest_dial"}
 
 
+def source_of(name, file="ui/words.js"):
+    return re.search(rf"const {name} = {{(.*?)}};", (FOLDER / file).read_text("utf-8"), re.DOTALL)[1]
+
+
 def worded(name, file="ui/words.js"):
-    source = (FOLDER / file).read_text("utf-8")
-    body = re.search(rf"const {name} = {{(.*?)}};", source, re.DOTALL)[1]
+    body = source_of(name, file)
     inherited = (worded(it) for it in re.findall(r"\.\.\.(\w+)", body))
     return set(re.findall(r"(\w+):", re.sub(r'".*?"', "", body))).union(*inherited)
 
@@ -91,6 +95,14 @@ def calls_of(names, engine):
 @pytest.mark.parametrize("name", ENUMS)
 def test_every_value_of_an_enum_has_words_and_no_other_does(name):
     assert worded(name) == set(ENUMS[name])
+
+
+def test_the_command_line_has_the_same_names_for_statuses_and_outcomes():
+    def names(group):
+        return dict(re.findall(r'(\w+): "(.*)"', source_of(group)))
+
+    assert names("CONTACT_STATUS") == STATUSES
+    assert {it: in_words(it).capitalize() for it in Outcome} == names("OUTCOME")
 
 
 def test_every_warning_has_a_title():
