@@ -30,6 +30,7 @@ def workspace(stack):
     workspace.api("POST", "dnc", phone_numbers=["+12065550199"])
     workspace.api("PUT", "wallet", balance=1000, price_per_attempt=25)
     workspace.api("POST", "keys", name=LONG_NAME[:60])
+    workspace.api("PATCH", "agents/reminder", name=LONG_NAME[:60])
     return workspace
 
 

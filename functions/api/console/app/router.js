@@ -49,16 +49,16 @@ async function build(path, query, signal) {
 }
 
 function failure(error) {
-  const isMissing = error.status === 404;
+  const refusal = { 403: "Not for this key", 404: "Not found" }[error.status];
   if (!(error instanceof ApiError)) reportError(error);
   return h(
     "div.empty.card",
-    h("h1", { tabindex: -1 }, isMissing ? "Not found" : "This page did not load"),
+    h("h1", { tabindex: -1 }, refusal ?? "This page did not load"),
     h(
       "p",
       error instanceof ApiError ? error.message : "The console may have been updated, or the network failed.",
     ),
-    isMissing
+    refusal
       ? h("a.button", { href: "#/" }, "Go to Today")
       : h("button.button", { type: "button", onclick: () => location.reload() }, "Reload"),
   );

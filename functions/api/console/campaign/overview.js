@@ -1,6 +1,6 @@
 import { h, redraw } from "../app/dom.js";
 import { legend, meter } from "../ui/charts.js";
-import { dateTime, duration, fromNow, number, people, percent, until } from "../ui/format.js";
+import { dateTime, duration, ago, number, people, percent, until } from "../ui/format.js";
 import { card, figures } from "../ui/parts.js";
 import { CONTACT_STATUS } from "../ui/words.js";
 import { outcomesCard } from "./outcomes.js";
@@ -69,7 +69,7 @@ function headline(campaign, activity) {
     [
       "Calls made",
       number(stats.total_attempts),
-      activity.last_dial_at ? `The last ${fromNow(activity.last_dial_at)}` : "None yet",
+      activity.last_dial_at ? `The last ${ago(activity.last_dial_at)}` : "None yet",
     ],
     timeFigure(campaign, activity),
   );

@@ -5,7 +5,7 @@ import { h } from "../app/dom.js";
 import { actOn, noteField, whyEscalated } from "../person/escalation.js";
 import { nameLink, nameOf, ringLink } from "../person/links.js";
 import { formDialog } from "../ui/dialog.js";
-import { fromNow } from "../ui/format.js";
+import { ago } from "../ui/format.js";
 import { badge, button, twoLines } from "../ui/parts.js";
 
 function action(item, onDone) {
@@ -22,10 +22,10 @@ function action(item, onDone) {
 function when({ state, escalated_at, resolved_at, resolved_by, note, email, webhook }) {
   if (state === "resolved") {
     const by = resolved_by === "system" ? "itself" : resolved_by;
-    return twoLines(`Resolved by ${by}, ${fromNow(resolved_at)}`, note && h("q.clamped", note));
+    return twoLines(`Resolved by ${by}, ${ago(resolved_at)}`, note && h("q.clamped", note));
   }
   const isUnsent = [email, webhook].some((it) => it?.status === "failed");
-  return twoLines(fromNow(escalated_at), isUnsent && badge("Alert not sent", "bad"));
+  return twoLines(ago(escalated_at), isUnsent && badge("Alert not sent", "bad"));
 }
 
 export const escalationColumns = (onDone, { namesCampaign = true } = {}) => [

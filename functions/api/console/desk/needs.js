@@ -4,7 +4,7 @@ import { api, session } from "../app/api.js";
 import { h } from "../app/dom.js";
 import { pauseOf } from "../campaign/pause.js";
 import { pathOf } from "../person/links.js";
-import { count, fromNow, withLabels } from "../ui/format.js";
+import { count, ago, withLabels } from "../ui/format.js";
 import { button, linkButton, notice, toast } from "../ui/parts.js";
 import { table } from "../ui/table.js";
 import { escalationColumns } from "./escalation-table.js";
@@ -40,7 +40,7 @@ function failedCheck({ connection_id: id, last_check }, refresh) {
     linkButton("Open connections", "connections"),
     session.canWrite && button("Check again", checkAgain, { "aria-label": `Check again: ${id}` }),
   ];
-  const title = `The connection “${id}” failed its check ${fromNow(last_check.checked_at)}`;
+  const title = `The connection “${id}” failed its check ${ago(last_check.checked_at)}`;
   return keyed(id, notice("bad", title, faults.join(" "), actions));
 }
 

@@ -65,7 +65,7 @@ export async function assumptionsForm({ campaign_id }, forecast, recast) {
     fill(grid, fields(assumed));
   }
 
-  const choices = [["", "Placeholder figures"], ...earlier.map((it) => [it.campaign_id, it.name])];
+  const choices = [["", "Ringback’s guesses"], ...earlier.map((it) => [it.campaign_id, it.name])];
   const node = form(
     apply,
     earlier.length > 0 &&

@@ -20,6 +20,8 @@ const ENDINGS = { day_ended: "Pauses", end_time_reached: "Ends" };
 
 function headline(forecast) {
   const { contacts, expected_reached: reached, finish_at: finish, cost } = forecast;
+  // The finish is when less than half a person is expected to be left, which on a short list is soon.
+  const mayRunOn = forecast.ending === "all_done" && forecast.max_attempts > contacts;
   return figures(
     ["People reached", number(reached), `${percent(reached, contacts)} of ${number(contacts)}`],
     ["Calls", number(forecast.expected_attempts), `${number(forecast.max_attempts)} at most`],
@@ -27,7 +29,7 @@ function headline(forecast) {
     [
       `${ENDINGS[forecast.ending] ?? "Finishes"} in`,
       finish ? until(finish) : "Over a year",
-      dateTime(finish, forecast.timezone),
+      dateTime(finish, forecast.timezone) + (mayRunOn ? ", or later if retries go on" : ""),
     ],
     ["Cost", money(cost.total, cost.currency), "Carrier and AWS"],
   );

@@ -44,7 +44,8 @@ class Draft {
 }
 
 export default async function editorPage({ id, step = "contacts", signal }) {
-  if (!session.canWrite) throw new ApiError("Your key can only read. Ask an admin to make this change.");
+  if (!session.canWrite)
+    throw new ApiError("Your key can only read. Ask an admin to make this change.", { status: 403 });
   const campaign = id ? await api.get(`campaigns/${id}`) : null;
   if (campaign && !EDITABLE.includes(campaign.status)) {
     location.replace(`#/campaigns/${id}`);

@@ -12,7 +12,7 @@ export default function agentsPage() {
     idOf: (it) => it.agent_id,
     nameOf,
     columns: [
-      ["Agent", (it) => twoLines(h("strong", nameOf(it)), `Version ${it.version}`)],
+      ["Agent", (it) => twoLines(h("strong.strong", nameOf(it)), `Version ${it.version}`)],
       ["On pick-up", (it) => twoLines(AGENT_KINDS[kindOf(it)], h("span.clamped", it[kindOf(it)] ?? it.play))],
       ["Columns needed", (it) => it.required_variables.join(", ") || "None"],
     ],

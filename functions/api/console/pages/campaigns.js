@@ -3,7 +3,7 @@ import { poll } from "../app/clock.js";
 import { h } from "../app/dom.js";
 import { finishedOf, progressParts } from "../campaign/progress.js";
 import { meter } from "../ui/charts.js";
-import { fromNow, number, people } from "../ui/format.js";
+import { ago, number, people } from "../ui/format.js";
 import { emptyState, linkButton, pageHeader, stateBadge, tabs, twoLines } from "../ui/parts.js";
 import { CAMPAIGN_STATUS, CONTACT_STATUS } from "../ui/words.js";
 import { pagedList } from "../ui/table.js";
@@ -23,7 +23,7 @@ const COLUMNS = [
     (it) =>
       twoLines(
         h("a.strong", { href: `#/campaigns/${it.campaign_id}` }, it.name),
-        `Created ${fromNow(it.created_at)}${it.run_number > 1 ? ` · Run ${it.run_number}` : ""}`,
+        `Created ${ago(it.created_at)}${it.run_number > 1 ? ` · Run ${it.run_number}` : ""}`,
       ),
   ],
   ["Status", (it) => stateBadge(CAMPAIGN_STATUS, it.status)],

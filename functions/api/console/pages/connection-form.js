@@ -52,14 +52,12 @@ const inboundFields = (inbound) =>
 export async function editConnection(existing, onDone) {
   const carriers = (await api.get("carriers")).items;
   const byCarrier = h("div.columns");
-  const choose = (name) =>
-    fill(
-      byCarrier,
-      carrierFields(
-        carriers.find((it) => it.carrier === name),
-        existing,
-      ),
-    );
+  const incoming = inboundFields(existing?.inbound);
+  function choose(name) {
+    const carrier = carriers.find((it) => it.carrier === name);
+    fill(byCarrier, carrierFields(carrier, existing));
+    incoming.hidden = carrier.hosts_agents; // What comes in to its numbers goes to the platform.
+  }
   choose(existing?.carrier ?? carriers[0].carrier);
 
   async function save({ region, inbound, connection_id: name, ...values }) {
@@ -108,7 +106,7 @@ export async function editConnection(existing, onDone) {
       hint: "One on each line, written any way you like.",
     }),
     regionField("region"),
-    inboundFields(existing?.inbound),
+    incoming,
     folded(
       "The carrier’s address",
       field("base_url", "Base URL (optional)", {

@@ -31,7 +31,8 @@ function create(refresh) {
 }
 
 export default async function workspacesPage() {
-  if (!session.me.is_root) throw new ApiError("Only the stack’s first key can see its workspaces.");
+  if (!session.me.is_root)
+    throw new ApiError("Only the key that came with Ringback can see its workspaces.", { status: 403 });
   const idOf = (it) => `${it.org_id} / ${it.workspace_id}`;
   const list = pagedList({
     load: (cursor) => api.get("workspaces", { cursor }),

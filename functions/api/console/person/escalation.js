@@ -3,7 +3,7 @@
 import { api, session } from "../app/api.js";
 import { h } from "../app/dom.js";
 import { field, form, submitButton } from "../ui/form.js";
-import { count, fromNow } from "../ui/format.js";
+import { count, ago } from "../ui/format.js";
 import { badge, button, card, linkButton, toast } from "../ui/parts.js";
 import { ANSWER, ESCALATION_CAUSE, OUTCOME, REASON, SEND_STATUS, say } from "../ui/words.js";
 import { nameOf, pathOf, ringLink } from "./links.js";
@@ -71,7 +71,7 @@ export async function escalationCard(person, onDone) {
   const { escalation, attempts } = person;
   if (escalation.state === "resolved") {
     const by = escalation.resolved_by === "system" ? "itself" : escalation.resolved_by;
-    const lead = `By ${by}, ${fromNow(escalation.resolved_at)}`;
+    const lead = `By ${by}, ${ago(escalation.resolved_at)}`;
     return card("Escalation", { lead, aside: badge("Resolved", "good") }, await whenResolved(person, onDone));
   }
   const dials = attempts.filter((it) => it.kind !== "return_call");
@@ -81,7 +81,7 @@ export async function escalationCard(person, onDone) {
     outcome: dials.at(-1)?.outcome,
     attempts: dials.length,
   });
-  const lead = [particulars, `escalated ${fromNow(escalation.escalated_at)}`].filter(Boolean).join(" · ");
+  const lead = [particulars, `escalated ${ago(escalation.escalated_at)}`].filter(Boolean).join(" · ");
   const node = card(title, { lead, aside: ringLink(person, "primary") }, toResolve(person, onDone));
   node.classList.add("urgent");
   return node;

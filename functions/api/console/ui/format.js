@@ -32,11 +32,13 @@ export function duration(seconds) {
 
 export const until = (time) => duration(Math.max(Date.parse(time) - now(), 0) / 1000);
 
-export function fromNow(time) {
-  const seconds = (Date.parse(time) - now()) / 1000;
-  if (seconds <= 0 && seconds > -5) return "just now";
-  return seconds > 0 ? `in ${duration(seconds)}` : `${duration(-seconds)} ago`;
+/** For what has happened, which a browser with a slow clock would put in the future. */
+export function ago(time) {
+  const seconds = (now() - Date.parse(time)) / 1000;
+  return seconds < 5 ? "just now" : `${duration(seconds)} ago`;
 }
+
+export const fromNow = (time) => (Date.parse(time) > now() ? `in ${until(time)}` : ago(time));
 
 /** To and from a `datetime-local` control, which is in the browser's zone. */
 export function toLocalInput(time) {
