@@ -8,7 +8,7 @@ import pytest
 from openpyxl import Workbook
 from playwright.sync_api import expect
 
-from tests.e2e.console.browsing import Workspace, choose_file, follow, new_page, press, visit
+from tests.e2e.console.browsing import Workspace, choose_file, follow, new_page, press, press_in_menu, visit
 from tests.e2e.console.served_world import ServedWorld
 from tests.simulation.carrier import CREDENTIALS, Step
 
@@ -187,6 +187,19 @@ def test_a_list_is_not_left_read_by_other_columns_than_those_saved(workspace, pa
 
     expect(page.locator(".field-error")).to_contain_text("Choose the file again")
     assert workspace.api("GET", path)["config"]["contacts"]["id_column"] is None
+
+
+def test_a_running_campaign_is_paused_to_be_edited(workspace, page):
+    path = workspace.draft(ONE_CONTACT, keep_open=True)
+    workspace.api("POST", f"{path}/start")
+    workspace.sign_in(page)
+    visit(page, path)
+
+    press_in_menu(page, "Edit")
+    press(page, "Pause and edit")
+
+    expect(page.get_by_label("Calls at once")).to_be_visible()
+    assert workspace.api("GET", path)["status"] == "paused"
 
 
 def test_leaving_with_edits_asks_first(workspace, page):
