@@ -40,3 +40,22 @@ def test_the_earlier_call_is_not_taken_for_another_campaigns_dial_in_doubt(world
     world.run(900)
 
     assert [it["outcome"] for it in read(first, in_doubt)["attempts"]] == ["provider_error"]
+
+
+def test_a_keyed_request_that_died_after_its_write_does_not_ring_again_twice(world, desk):
+    campaign = open_campaign(desk)
+    contact = add(campaign, A)
+    world.run_until(lambda: read(campaign, contact)["status"] == "completed", within=200)
+    body = {"phone_number": A, "name": "Ada", "variables": {"amount": "5"}, "on_duplicate": "ring_again"}
+
+    def ask():
+        path = f"/api/v1/{campaign.path}/contacts"
+        status = world.api("POST", path, json=body, headers={"idempotency-key": "tuesday"}).status
+        world.run(120)
+        return status
+
+    world.weather.crash_when = lambda *call: call == ("api", "dynamodb", "insert_all", "after")
+    died = ask()
+    world.weather.crash_when = None
+
+    assert (died, ask(), len(world.carrier.ledger)) == (500, 200, 2)

@@ -34,7 +34,7 @@ def add(request: Request, campaign_id: str, body: NewContact) -> ContactReply | 
     200 means that it was there already.
     """
     campaign = campaign_of(request, campaign_id)
-    contact, is_new = add_contact(request.rt, campaign, body)
+    contact, is_new = add_contact(request.rt, request.creator, campaign, body)
     reply = ContactReply.of(request.rt, contact, campaign, request.rt.now())
     return reply if is_new else as_json(reply, 200)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ringback.domain.access.keys import Creator
 from ringback.domain.basics.errors import Invalid, NotFound, WrongState
 from ringback.domain.basics.refs import ContactRef, sortable_id
 from ringback.domain.calls.outcomes import WAITING
@@ -23,14 +24,14 @@ from ringback.services.cohorts.read_cohort import contact_of
 _TRIES = 5
 
 
-def add_contact(rt: Runtime, campaign: Campaign, new: NewContact) -> tuple[Contact, bool]:
-    """Gives the contact, and whether it is new to the list."""
+def add_contact(rt: Runtime, creator: Creator, campaign: Campaign, new: NewContact) -> tuple[Contact, bool]:
+    """Gives the contact, and whether it is new. Another try at one request begins no second ladder."""
     campaign.require("add contacts to")
     given = contact_of(
         new.as_row(campaign.settings.config), campaign.ref(), "", rt.fingerprints(campaign.workspace)
     )
     given.row, given.urgent, given.is_single = 0, new.urgent, True
-    given.arrival = f"coh_{sortable_id(rt.now(), rt.system.random_hex(6))}"
+    given.arrival = f"coh_{creator.creation_id or sortable_id(rt.now(), rt.system.random_hex(6))}"
     (place,) = places_of(rt, [given])
     if place.holder and why_not_taken(place.holder, given, new.on_duplicate):
         return _left_alone(place.holder, given, new), False
