@@ -54,6 +54,8 @@ class Clinic:
         self.days, self.visits_a_day, self.hours_ahead = days, visits_a_day, hours_ahead
         self.visits = {}
         self.ladder = random.choice([[2, 20], [1, 5, 45], [10, 300, 1440]])
+        self.calls_a_day = 2 if seed % 3 == 2 else None
+        caps = [{"max_attempts": self.calls_a_day, "per_hours": 24}] if self.calls_a_day else []
         self.campaign = Desk(self.world).start(
             [],
             keep_open=True,
@@ -62,6 +64,7 @@ class Clinic:
             time_window={"periods": PERIODS},
             retry={"intervals_minutes": self.ladder},
             escalation={**ESCALATION, "webhook_retries": 10},
+            compliance={"frequency_caps": caps},
             contacts={
                 "id_column": "Visit",
                 "time_column": "When",
@@ -100,9 +103,12 @@ class Clinic:
         when = datetime.fromtimestamp(visit.bookings[-1].at, UTC)
         return {"amount": "5", "Visit": visit.id, "When": f"{when:%d %b %Y %I:%M %p}"}
 
-    def _ask(self, method, path, body=None):
-        """As a script would: again after a 5xx."""
-        while (reply := self.world.api(method, f"/api/v1/{path}", json=body)).status >= 500:
+    def _ask(self, method, path, body=None, key=None):
+        """As a script would: again after a 5xx, or while its first try is said to be under way."""
+        request = {"json": body, "headers": {"idempotency-key": key} if key else {}}
+        while (reply := self.world.api(method, f"/api/v1/{path}", **request)).status >= 500 or (
+            key and b"still under way" in reply.body
+        ):
             self.world.run(1)
         require(2, reply.status < 300 or reply.status == 409, reply)
         return reply
@@ -131,7 +137,8 @@ class Clinic:
         self._book(visit)
         again = self.random.choice(["update", "ring_again"])
         body = {"phone_number": visit.number, "name": "Ada", "variables": self._variables(visit)}
-        self._ask("POST", f"{self.campaign.path}/contacts", body | {"on_duplicate": again})
+        key = f"{visit.id} {len(visit.bookings)}"
+        self._ask("POST", f"{self.campaign.path}/contacts", body | {"on_duplicate": again}, key)
         visit.bookings[-2].until = self.world.now + 2
         visit.ladders += again == "ring_again"
 
@@ -167,6 +174,8 @@ def judge(clinic):
         require(2, record["status"] in END_STATES, f"{visit.id} is still {record['status']}")
         _judge_dials(visit, own, len(clinic.ladder))
         _judge_escalations(visit, own, list(posts[record["contact_id"]].values()))
+        if clinic.calls_a_day:
+            _judge_cap(clinic, visit, own, list(posts[record["contact_id"]].values()))
     for number in {visit.number for visit in clinic.visits.values()}:
         require(3, most_at_once(world.carrier.calls_to(number)) <= 1, f"{number} was on two calls at once")
     stats, recount = clinic.campaign.get()["stats"], Counter(it["status"] for it in records)
@@ -198,6 +207,16 @@ def _judge_escalations(visit, calls, arrivals):
     if not heard and visit.cancelled_at == math.inf:
         in_time = arrivals and min(arrivals) <= visit.bookings[-1].at - LATEST / 2
         require(6, in_time, f"{visit} was not reached, and was escalated at {arrivals}")
+
+
+def _judge_cap(clinic, visit, calls, arrivals):
+    """A missed call that uses up the number's cap until too late is escalated then, not at its retry."""
+    if not calls or len(visit.bookings) > 1 or visit.cancelled_at < math.inf:
+        return
+    last, rung = calls[-1], [it.at for it in clinic.world.carrier.calls_to(visit.number) if it.is_placed]
+    counted = [at for at in rung if visit.bookings[0].at - LATEST - DAY < at <= last.at]
+    if len(counted) >= clinic.calls_a_day and last.outcome != "answered":
+        require(6, min(arrivals, default=math.inf) <= last.at + 15 * MINUTE, f"{visit} was escalated late")
 
 
 def play(seed):
