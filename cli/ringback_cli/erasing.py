@@ -16,9 +16,11 @@ _WAITS = {
 }
 
 
-def confirm_erasure(found: list[Json]) -> None:
+def confirm_erasure(found: list[Json], *, by_number: bool) -> None:
     """A number may be a whole family's, so they are shown first."""
     show_people(found, err=True)
+    if by_number:
+        say("Anyone who had this number before a correction is erased too.", err=True)
     typer.confirm("Erase them from every campaign and file? This cannot be undone.", abort=True, err=True)
 
 

@@ -123,7 +123,7 @@ def erase(
     whom = {"external_id": external_id, "default_region": region}
     with connected(url) as api:
         if not yes:
-            confirm_erasure(list(api.each("people", phone=number, **whom)))
+            confirm_erasure(list(api.each("people", phone=number, **whom)), by_number=number is not None)
         erasure = await_erasure(api, api.create("people/erase", {"phone_number": number, **whom}))
     if as_json:
         typer.echo(json.dumps(erasure))

@@ -7,7 +7,7 @@ import pytest
 from ringback.domain.basics.times import DAY, HOUR, iso
 from tests.integration.api.samples import EVENT, EVENTS
 from tests.integration.erasure.erasing import ADA, BEN, CAL, LIST, NAME, finish, recounted, rejected, totals
-from tests.integration.people.asking import add, everyone, open_campaign
+from tests.integration.people.asking import add, add_file, everyone, open_campaign
 from tests.simulation.carrier import Step
 from tests.simulation.desk import ESCALATION, Desk, numbers
 from tests.simulation.remains import remains
@@ -59,6 +59,19 @@ def test_every_run_of_a_long_list_is_erased(desk, world):
 
     assert not {"contact", "pointer"} & {row.kind for row in world.table.rows.values()}
     assert before == recounted(campaign)
+
+
+def test_a_failed_upload_no_longer_quotes_its_cells(desk, world):
+    campaign = desk.draft([BEN])
+    cohort = add_file(campaign, f"name,phone_number\n{ADA},{NAME}\n", phone_column="phone_number")
+    campaign.do("start")
+    campaign.wait_for("completed", within=200)
+
+    finish(world, campaign.do("erase"))
+
+    assert remains(world, ADA, NAME) == set()
+    error = campaign.get(f"/cohorts/{cohort['cohort_id']}")["error"]
+    assert error == "Every row was refused. Row 2: … is not a phone number."
 
 
 def test_a_campaign_that_has_not_completed_is_refused(desk, world):

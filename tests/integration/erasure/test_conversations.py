@@ -54,7 +54,7 @@ class Talk:
     def left(self, lines, *words):
         """Their contact's id is keyed, so the log and a batch that was dropped may hold it."""
         call_ids = [it["call_id"] for it in self.wire.calls() if ADA in (it["to"], it["from"])]
-        by_id = remains(self.world, ADA, self.contact_id[1:10]) - {"receipts", "outbox"}
+        by_id = remains(self.world, ADA, self.contact_id[1:10]) - {"receipts"}
         return by_id | remains(self.world, ADA, NAME, "41.07", *call_ids, *words, lines=lines)
 
     def erase_whole(self, lines, *words):

@@ -103,5 +103,9 @@ class Outbox(Record):
             now,
         )
 
+    def forget(self, sorts: set[str]) -> None:
+        """The batch keeps its length, so that one with no one left is still sent off and unsealed."""
+        self.batch = [WAITING_PREFIX if it in sorts else it for it in self.batch]
+
     def unseal(self, now: float) -> None:
         self.batch, self.notice, self.look_at, self.quiet_until = [], None, now, now + _SLACK_PAUSE_SECONDS

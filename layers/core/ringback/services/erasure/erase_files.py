@@ -1,13 +1,14 @@
 """Takes people out of the bucket: uploaded lists, rejected rows and built reports."""
 
 import csv
+import re
 from collections.abc import Callable, Iterator
 from io import BytesIO, StringIO, TextIOWrapper
 from typing import BinaryIO
 from zipfile import is_zipfile
 
 from ringback.domain.basics.errors import RingbackError
-from ringback.domain.basics.redaction import without_numbers
+from ringback.domain.basics.redaction import BLANK, without_numbers
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.cohorts.cohort import STALL_SECONDS, Cohort
 from ringback.domain.contact_files import MAX_FILE_BYTES, ContactRow
@@ -18,6 +19,7 @@ from ringback.services.basics.runtime import Runtime
 from ringback.services.cohorts.read_cohort import open_list
 
 _SEARCH_SECONDS = 120
+_QUOTED_CELLS = re.compile(r"""(?<!\w)['"].*['"]""", re.DOTALL)
 
 _Rows = list[list[str]]
 
@@ -30,7 +32,11 @@ def empty_cohort(rt: Runtime, cohort: Cohort) -> None:
     _delete_source(rt, cohort)
     _rewrite_rejected(rt, cohort, lambda rows: [list(map(without_numbers, rows[0]))])
     _redact(rt, cohort, without_numbers)
-    rt.store.change(cohort, lambda it: setattr(it, "is_emptied", True))
+
+    def note(cohort: Cohort) -> None:
+        cohort.error, cohort.is_emptied = cohort.error and _QUOTED_CELLS.sub(BLANK, cohort.error), True
+
+    rt.store.change(cohort, note)
 
 
 def erase_from_cohort(rt: Runtime, cohort: Cohort, traces: Traces) -> None:

@@ -17,7 +17,7 @@ from ringback.domain.figures.tally import Tally
 from ringback.domain.messages import Tick
 from ringback.domain.notices.attempt_notice import AttemptNotice
 from ringback.domain.notices.escalation_entry import EscalationEntry
-from ringback.domain.notices.outbox import WaitingEscalation, outboxes_of
+from ringback.domain.notices.outbox import Outbox, WaitingEscalation, outboxes_of
 from ringback.domain.notices.reply_notice import ReplyNotice
 from ringback.domain.pacing.circuit_breaker import Health
 from ringback.domain.pacing.pacer_state import PacerState
@@ -28,16 +28,23 @@ from ringback.services.people.find_people import indexed_under
 def forget_contacts(rt: Runtime, campaign: Campaign | None, contacts: Sequence[Contact]) -> None:
     """They are all of one shard. It is safe to repeat, and loses nothing that a contact still needs."""
     run, ids = contacts[0].run, {it.contact_id for it in contacts}
-    own = [Census.key_for(run), *(key for it in contacts for key in _keys_of(it, campaign))]
+    waiting = [row for it in contacts for row in _waiting_rows(it, campaign)] if campaign else []
+    own = [
+        Census.key_for(run),
+        *(it.key for it in waiting),
+        *(key for it in contacts for key in _keys_of(it)),
+    ]
     batches = [DialledBatch.key_for(run.workspace, it.batch_id) for one in contacts for it in one.attempts]
     replies = [ReplyNotice.key_for(run.workspace, it.reply_id) for one in contacts for it in one.replies]
-    found = rt.store.get_many([*own, *batches, *replies])
+    found = rt.store.get_many([*own, *batches, *replies, *(Outbox.key_for(it.outbox) for it in waiting)])
     rt.store.erase(key for key in own if found.get(key))
     rt.system.parallel(
         lambda it: rt.store.change(it, lambda batch: batch.forget(ids)), found.all(DialledBatch)
     )
     rt.system.parallel(lambda it: rt.store.change(it, ReplyNotice.give_up), found.all(ReplyNotice))
-    recorded = [it for one in contacts for it in one.attempts if it.on_platform and it.connected]
+    for outbox in found.all(Outbox):
+        rt.store.change(outbox, lambda it: it.forget({row.key.sort for row in waiting}))
+    recorded = [it for one in contacts for it in one.attempts if it.on_platform and it.recording_url]
     rt.system.parallel(lambda it: rt.files.delete_folder(recording_copy_path(it)), recorded)
     _leave_tally(rt, campaign, contacts)
     _leave_pacer(rt, run.paced_as, ids)
@@ -65,14 +72,17 @@ def keys_by_number(workspace: str, number: str) -> tuple[Key[NumberLock], Key[Ca
     return NumberLock.key_for(workspace, number_hash), CallHistory.key_for(workspace, number_hash)
 
 
-def _keys_of(contact: Contact, campaign: Campaign | None) -> Iterator[Key[Any]]:
+def _keys_of(contact: Contact) -> Iterator[Key[Any]]:
     yield from (AttemptNotice.key_for(contact.attempt_ref(it)) for it in contact.all_attempts)
     if contact.escalation:
         yield EscalationEntry.key_for(contact.ref)
-    if contact.notice and campaign:
+
+
+def _waiting_rows(contact: Contact, campaign: Campaign) -> Iterator[WaitingEscalation]:
+    if contact.notice:
         at = contact.notice.raised_at
         for outbox, _ in outboxes_of(campaign, contact.run.list_id).values():
-            yield WaitingEscalation(outbox=outbox, contact=contact.ref, raised_at=at, due_at=at).key
+            yield WaitingEscalation(outbox=outbox, contact=contact.ref, raised_at=at, due_at=at)
 
 
 def _leave_tally(rt: Runtime, campaign: Campaign | None, contacts: Sequence[Contact]) -> None:
