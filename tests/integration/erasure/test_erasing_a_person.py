@@ -265,3 +265,16 @@ def test_those_that_the_last_release_stored_go_too(seconds_after_upgrade, lines)
     stats = world.api("GET", path).json["stats"]
     assert (stats["total_calls"], stats["pending"], stats["retry_scheduled"]) == (9, 0, 0)
     assert world.api("POST", f"{path}/recompute-stats").json["stats"] == stats
+
+
+@pytest.mark.slow
+def test_the_migration_indexes_no_one_who_has_been_erased():
+    world = restore(json.loads((FOLDER / "format-1.json").read_text()))
+
+    erasure = world.api("POST", "/api/v1/people/erase", json={"phone_number": ADA}).json
+    world.run(200)
+
+    waiting = world.api("GET", erasure["url"]).json
+    assert (waiting["erased"], waiting["waiting_for"]) == (0, "import")
+    finish(world, erasure, within=3 * 3600)
+    assert remains(world, ADA) == set()

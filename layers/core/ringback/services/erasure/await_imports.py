@@ -4,9 +4,12 @@ from ringback.domain.basics.refs import RunRef
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.cohorts.cohort import Cohort, CohortStatus
 from ringback.services.basics.runtime import Runtime
+from ringback.services.people.migrate import is_migrated
 
 
 def is_being_filled(rt: Runtime, campaign: Campaign | None, ref: RunRef) -> bool:
+    if not (ref.hides_numbers or is_migrated(rt)):  # The migration would index whoever it had just read.
+        return True
     if campaign is None:
         return False
     run, replacement = campaign.run_of(ref), campaign.run.replacement

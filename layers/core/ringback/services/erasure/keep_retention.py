@@ -5,14 +5,14 @@ from ringback.domain.campaigns.campaign import SYSTEM
 from ringback.domain.erasure.erasure import RETENTION_ID, Erasure
 from ringback.domain.messages import Erase
 from ringback.services.basics.runtime import Runtime
-from ringback.services.people.migrate import all_workspaces, campaign_partitions
+from ringback.services.people.migrate import all_workspaces, campaign_partitions, is_migrated
 
 ROUND_SECONDS = 6 * HOUR
 _LOOK_SECONDS = 15 * MINUTE
 
 
 def keep_retention(rt: Runtime) -> None:
-    if rt.settings.retention_days:
+    if rt.settings.retention_days and is_migrated(rt):
         rt.remember("retention", _LOOK_SECONDS, lambda: [_begin_round(rt, it) for it in all_workspaces(rt)])
 
 
