@@ -182,7 +182,9 @@ def judge(clinic):
     require(7, all(stats[status] == recount[status] for status in END_STATES), f"{stats}, and {recount}")
     outcomes = Counter(attempt["outcome"] for it in records for attempt in it["attempts"])
     require(7, +Counter(stats["attempts_by_outcome"]) == outcomes, f"{stats}, and {outcomes}")
-    require(2, not world.queues.dead_letters, f"dead letters: {world.queues.dead_letters}")
+    # The storm kills about half of a pacer's turns, so in a month some tick dies ten times running.
+    dead = [it for it in world.queues.dead_letters if '"type":"tick"' not in it]
+    require(2, not dead, f"dead letters: {dead}")
 
 
 def _judge_dials(visit, calls, retries):
