@@ -215,6 +215,22 @@ def test_an_account_that_breaks_near_the_end_of_a_list_fails_no_one(world, desk,
     assert not escalations(world)
 
 
+def test_barred_numbers_at_the_end_of_a_list_are_passed_after_one_resume(world, desk):
+    campaign = desk.start(numbers(2), keep_open=True, **FREELY)
+    world.run(30)
+    world.carrier.default = lambda _: "barred"
+    add_file(campaign, as_csv(numbers(4, first=2)))
+    campaign.wait_for("paused", within=100)
+
+    campaign.do("resume")
+    world.run(90)
+    assert (campaign.get()["status"], len(escalations(world))) == ("running", 4)
+
+    add(campaign, numbers(1, first=6)[0])
+    campaign.wait_for("paused", within=100)
+    assert len(escalations(world)) == 4
+
+
 @pytest.mark.parametrize("rings", [(3, 3, 3), (3, 200, 400)], ids=["together", "minutes apart"])
 def test_an_account_that_breaks_before_the_retries_leaves_them_their_ladder(world, desk, rings):
     scripts = [[Step("busy", ring=ring), "no_business_profile"] for ring in rings]

@@ -100,6 +100,10 @@ class RefusalStreaks(Part):
         standing = [] if self._was_cleared(dial) else self._paused_before(dial)
         return min((at for it in standing if not it.is_over for at in it.dials.values()), default=None)
 
+    def was_told_of(self, dial: RefusedDial) -> bool:
+        """Whether the operator resumed after a pause for which this very contact was refused."""
+        return any(dial.contact_id[:_MARK_LENGTH] in it.dials for it in self._paused_before(dial))
+
     def _was_cleared(self, dial: RefusedDial) -> bool:
         """These same numbers were refused before, at a time when the account proved to work."""
         marks = self.add(dial).dials.keys()

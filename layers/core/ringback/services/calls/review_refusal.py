@@ -93,7 +93,7 @@ def _pause(rt: Runtime, campaign: Campaign, attempt: Attempt, dial: RefusedDial,
     refused = f"{length} dials in a row were" if length > 1 else "Another dial was"
     words = (
         f"{refused} refused, and no attempt was used. If the numbers themselves are barred, resume to get "
-        f"past them, or cancel them if no one else is left to ring. {attempt.detail or dial.cause}"
+        f"past them, or cancel them if it pauses for them again. {attempt.detail or dial.cause}"
     )
     pause_for_account(rt, campaign, Fault.MISCONFIGURED, dial.connection_id, words)
 
@@ -113,6 +113,10 @@ class _Inquiry:
     @property
     def length(self) -> int:
         return len(self.times)
+
+    @property
+    def _rang_before(self) -> bool:
+        return any(attempt.got_through for attempt in self.contact.attempts)
 
     def finding(self) -> _Finding:
         dial, now = self.dial, self.rt.now()
@@ -136,14 +140,16 @@ class _Inquiry:
         outlook = self.outlook()
         for other in filter(None, map(refused_dial, outlook.open_attempts)):  # The stream may lag.
             self.refusals.add(other)
-        rang_before = any(attempt.got_through for attempt in self.contact.attempts)
         numbers = self.length if self.refusals.add(self.dial).only_number is None else 1
         if numbers > self.refusals.forgiven(self.dial) and (
-            numbers >= _PAUSES_AT_THE_END or rang_before or not self._connection_has_worked()
+            numbers >= _PAUSES_AT_THE_END or not self._may_be_barred()
         ):
             return _Finding.THE_ACCOUNTS
-        if outlook.has_first_dials or (rang_before and outlook.next_dial_at is not None):
+        if outlook.has_first_dials or (self._rang_before and outlook.next_dial_at is not None):
             return _Finding.TRY_WITH_THE_NEXT
+        # Or a few barred numbers at the end of a list would pause it for ever.
+        if numbers < PAUSES_AT and self.refusals.was_told_of(self.dial) and self._may_be_barred():
+            return _Finding.THE_NUMBERS
         return _Finding.THE_ACCOUNTS if self.refusals.uncured_since(self.dial) else _Finding.THE_NUMBERS
 
     def _not_refused(self) -> list[float]:
@@ -152,12 +158,16 @@ class _Inquiry:
         name = self.dial.connection_id
         return [it.attempted_at for it in attempts if it.connection_id == name and it.refusal is None]
 
-    def _connection_has_worked(self) -> bool:
+    def _may_be_barred(self) -> bool:
+        """The connection has rung others, and nothing has ever rung this number."""
+
         def rang(contact: Contact) -> bool:
             return any(
                 it.got_through and it.connection_id == self.dial.connection_id for it in contact.attempts
             )
 
+        if self._rang_before:
+            return False
         return bool(list_contacts(self.rt, self.contact.run, cursor=None, limit=1, keep=rang)[0])
 
     def outlook(self) -> _Outlook:
