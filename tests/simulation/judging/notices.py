@@ -1,5 +1,6 @@
 """Promise 6, and each attempt's webhook, from what the receivers got."""
 
+import re
 from collections import Counter
 
 from tests.simulation.desk import ESCALATION
@@ -22,17 +23,21 @@ def escalations_arrive_once(story, cases):
     ids = {post.headers["webhook-id"] for post in posts}
     require(6, len(ids) == len(expected), "webhook ids are not one each")
 
-    emails = [email for email in world.mail.sent if "escalated" in email.subject]
-    for run_id, number in expected:
-        require(6, any(run_id in it.text and number in it.text for it in emails), f"no email for {number}")
-    require(6, len({email.text for email in emails}) == len(expected), "an email for someone who was reached")
+    # Two copies of one email may differ, if the campaign's zone was changed between them.
+    emails = Counter(_whom_it_names(it.text) for it in world.mail.sent if "escalated" in it.subject)
+    require(6, emails.keys() == expected, f"emails differ for {emails.keys() ^ expected}")
 
     struck = world.weather.struck
     crashes, lost_replies = struck["escalator", "crash"], struck["escalator", "lost_reply"]
-    for copies in Counter(email.text for email in emails).values():
+    for copies in emails.values():
         require(6, copies <= 1 + crashes + lost_replies, f"an email was sent {copies} times")
     for copies in map(story.accepted_posts.get, ids):
         require(6, copies <= 1 + crashes, f"a webhook was accepted {copies} times")
+
+
+def _whom_it_names(text):
+    fields = dict(re.findall(r"^(.+?): (.*)$", text, re.MULTILINE))
+    return fields["Run id"], fields["Number"]
 
 
 def each_attempt_is_posted(case):
