@@ -41,4 +41,4 @@ def test_each_command_prints_what_the_tutorial_shows(stack, tmp_path):
             if started := re.search(r"Started (cmp_\w+)", printed):
                 on_screen["CAMPAIGN"] = started[1]
 
-    assert "Priya Raman,completed,confirmed,2" in checked
+    assert "Priya Raman,Reached,confirmed,2" in checked

@@ -4,9 +4,10 @@ import csv
 import io
 from itertools import islice
 
+from ringback.domain.calls.status_names import STATUS_NAMES
 from ringback_cli.api import Api, Json
 from ringback_cli.terminal import columns, count, paragraph, say
-from ringback_cli.views.words import STATUSES, in_words
+from ringback_cli.views.words import in_words
 
 _REFUSALS_SHOWN = 5
 
@@ -60,4 +61,4 @@ def _why(escalation: Json) -> str:
 
 
 def _state(person: Json) -> str:
-    return str(person["disposition"] or STATUSES[person["status"]].lower()).replace("_", " ")
+    return str(person["disposition"] or STATUS_NAMES[person["status"]].lower()).replace("_", " ")

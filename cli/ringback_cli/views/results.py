@@ -2,12 +2,13 @@
 
 from itertools import islice
 
+from ringback.domain.calls.status_names import STATUS_NAMES
 from ringback_cli.api import Api, Json
 from ringback_cli.terminal import columns, heading, paragraph, say
-from ringback_cli.views.words import STATUSES, in_words
+from ringback_cli.views.words import in_words
 
 _ROWS_SHOWN = 10
-_OTHER_STATUSES = [it for it in STATUSES if it not in ("completed", "failed")]
+_OTHER_STATUSES = [it for it in STATUS_NAMES if it not in ("completed", "failed")]
 
 
 def state_of(campaign: Json) -> str:
@@ -39,7 +40,7 @@ def show_results(api: Api, path: str, results: Json, *, title: str = "Results") 
         ("Reached", stats["completed"], f"{stats['completed'] / max(total, 1):.0%}"),
         ("Not reached", stats["failed"], ""),
         ("Escalated", results["escalated"], ""),
-        *((STATUSES[status], stats[status], "") for status in _OTHER_STATUSES if stats[status]),
+        *((STATUS_NAMES[status], stats[status], "") for status in _OTHER_STATUSES if stats[status]),
         ("Attempts", stats["total_attempts"], ", ".join(f"{n:,} {in_words(it)}" for it, n in outcomes if n)),
     ]
     columns([(label, f"{number:,}", remark) for label, number, remark in rows], right=(1,))

@@ -1,17 +1,5 @@
 """What the API's codes are called in a terminal. A test holds these to the console's names."""
 
-STATUSES = {
-    "completed": "Reached",
-    "failed": "Not reached",
-    "expired": "Out of time",
-    "suppressed": "Do not call",
-    "manual_stopped": "Called off",
-    "pending": "Not rung yet",
-    "dialling": "Ringing",
-    "in_progress": "On a call",
-    "retry_scheduled": "To be tried again",
-    "callback_scheduled": "Callback booked",
-}
 _NOT_PLAIN = {
     "short_duration": "hung up early",
     "no_input": "pressed no key",

@@ -12,6 +12,7 @@ from functions.api.routes.pages.console import FOLDER
 from functions.api.routes.telnyx.event_replies import EventStatus
 from ringback.domain.access.keys import Role
 from ringback.domain.calls.outcomes import AttemptKind, ContactStatus, Outcome
+from ringback.domain.calls.status_names import STATUS_NAMES
 from ringback.domain.calls.telephony import Fault
 from ringback.domain.campaigns.campaign import CampaignStatus, PauseReason, RestartScope
 from ringback.domain.campaigns.notice import Cause, SendStatus
@@ -22,7 +23,7 @@ from ringback.domain.contacts.contact_parts import TextStatus
 from ringback.domain.forecast.advice import Caution
 from ringback.domain.pacing.holdup import Holdup
 from ringback.services.calls.record_facts import _WAITS
-from ringback_cli.views.words import STATUSES, in_words
+from ringback_cli.views.words import in_words
 
 ENUMS = {
     "CAMPAIGN_STATUS": CampaignStatus,
@@ -101,7 +102,7 @@ def test_the_command_line_has_the_same_names_for_statuses_and_outcomes():
     def names(group):
         return dict(re.findall(r'(\w+): "(.*)"', source_of(group)))
 
-    assert names("CONTACT_STATUS") == STATUSES
+    assert names("CONTACT_STATUS") == STATUS_NAMES
     assert {it: in_words(it).capitalize() for it in Outcome} == names("OUTCOME")
 
 

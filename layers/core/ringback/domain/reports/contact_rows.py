@@ -1,14 +1,15 @@
 """The contact report: a row for each person, dialled or not."""
 
+from ringback.domain.calls.status_names import STATUS_NAMES
 from ringback.domain.campaigns.run import Run
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.leftovers import end_if_left_over
 from ringback.domain.reports.report_rows import Columns, Line, local_time, origin_of
 
 CONTACT_COLUMNS = (
-    "name", "phone_number", "external_id", "status", "reason", "disposition", "dials", "last_outcome",
-    "last_dialled_at", "escalation", "escalated_at", "resolved_by", "note", "call_from", "call_until",
-    "timezone", "campaign_id", "run_number", "cohort_id", "row", "contact_id",
+    "name", "phone_number", "external_id", "result", "status", "reason", "disposition", "dials",
+    "last_outcome", "last_dialled_at", "escalation", "escalated_at", "resolved_by", "note", "call_from",
+    "call_until", "timezone", "campaign_id", "run_number", "cohort_id", "row", "contact_id",
 )  # fmt: skip
 
 
@@ -22,6 +23,7 @@ def contact_line(contact: Contact, run: Run, zone: str, columns: Columns) -> Lin
         "name": contact.name,
         "phone_number": contact.phone_number,
         "external_id": contact.external_id,
+        "result": STATUS_NAMES[contact.status],
         "status": contact.status,
         "reason": contact.reason,
         "disposition": contact.disposition,
