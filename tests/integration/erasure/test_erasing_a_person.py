@@ -5,9 +5,10 @@ from itertools import count
 
 import pytest
 
+from ringback.domain.basics.refs import contact_id_of
 from ringback.domain.basics.times import iso
 from ringback.domain.campaigns.campaign import Campaign, PauseReason
-from ringback.domain.messages import Queue
+from ringback.domain.messages import Migrate, Queue
 from ringback.services.basics.store import decode
 from ringback.services.follow_changes import follow_changes
 from tests.integration.api.samples import EVENT, EVENTS
@@ -278,3 +279,22 @@ def test_the_migration_indexes_no_one_who_has_been_erased():
     assert (waiting["erased"], waiting["waiting_for"]) == (0, "import")
     finish(world, erasure, within=3 * 3600)
     assert remains(world, ADA) == set()
+
+
+@pytest.mark.slow
+def test_nor_does_a_second_job_of_the_migration_that_lags_behind(monkeypatch):
+    world = restore(json.loads((FOLDER / "format-1.json").read_text()))
+    theirs, insert_all, lagging = contact_id_of(world.workspace, ADA), world.table.insert_all, []
+
+    def lag_once(rows):
+        if not lagging and any(it.kind == "pointer" and it.key.sort.endswith(theirs) for it in rows):
+            lagging.append(rows)
+            world.rt.send(Migrate())
+            world.run(200)
+        insert_all(rows)
+
+    monkeypatch.setattr(world.table, "insert_all", lag_once)
+    finish(world, world.api("POST", "/api/v1/people/erase", json={"phone_number": ADA}).json, within=3600)
+    world.run(300)
+
+    assert (len(lagging), remains(world, ADA)) == (1, set())

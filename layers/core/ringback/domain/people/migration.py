@@ -11,6 +11,7 @@ class Migration(Record):
 
     began_at: float
     check_at: float | None  # `None` once it is done.
+    indexed_at: float = 0  # When it last indexed contacts.
 
     # The checkpoint: what is left at each level, with the one in hand first.
     workspaces: list[str] | None = None  # `None` until they have been listed.

@@ -43,13 +43,11 @@ def migrate(rt: Runtime, _: Migrate) -> None:
     migration, stop_at = rt.store.get(Migration.only_key()), rt.now() + _JOB_SECONDS
     if migration is None:
         return
-    # By then, no function of the release before can still be adding to a list.
-    settled_at = migration.began_at + STALL_SECONDS
     with suppress(Conflict):  # Another job is ahead of this one.
         while not migration.is_done:
-            is_early = bool(migration.lists) and rt.now() < settled_at
-            if is_early or rt.now() >= stop_at:
-                rt.send(Migrate(), not_before=settled_at)
+            ready_at = _next_step_at(migration)
+            if not ready_at <= rt.now() < stop_at:
+                rt.send(Migrate(), not_before=ready_at)
                 return
             migration.check_at = rt.now() + STALL_SECONDS
             _take_step(rt, migration)
@@ -83,6 +81,15 @@ def _rows_for(rt: Runtime, contact: Contact) -> Sequence[Record]:
     return [*pointers_to(contact, rt.fingerprints(contact.run.workspace)), *filter(None, [entry])]
 
 
+def _next_step_at(migration: Migration) -> float:
+    if migration.lists:  # By then, no function of the release before can still be adding to a list.
+        return migration.began_at + STALL_SECONDS
+    if migration.workspaces or migration.partitions:
+        return 0
+    # Erasures wait for the end. By then, no job that lags can still index someone whom they erase.
+    return migration.indexed_at + STALL_SECONDS
+
+
 def _take_step(rt: Runtime, migration: Migration) -> None:
     if migration.workspaces is None:
         migration.workspaces = all_workspaces(rt)
@@ -114,6 +121,7 @@ def _index_contacts(rt: Runtime, migration: Migration) -> None:
     )
     rows = [row for contact in contacts for row in _rows_for(rt, contact)]
     rt.system.parallel(lambda batch: _insert_missing(rt, batch), batches(rows, MAX_BATCH_KEYS))
+    migration.indexed_at = rt.now()
     if migration.contact_cursor is None:
         recount_later(rt, run, shards[0])  # Its tally has not counted dispositions.
         migration.lists[:1] = [(run, shards[1:])] if shards[1:] else []
