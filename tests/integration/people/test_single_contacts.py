@@ -1,5 +1,7 @@
 """Adding, correcting and giving again one contact at a time."""
 
+import csv
+
 import pytest
 
 from ringback.domain.basics.times import DAY
@@ -94,7 +96,7 @@ def test_an_urgent_contact_goes_ahead_of_the_list_and_another_waits_its_turn(wor
     ("fields", "cause"),
     [
         ({"phone_number": "555"}, "555"),
-        ({"variables": {}}, "The agent says amount"),
+        ({"variables": {}}, "The message says {amount}"),
         ({"timezone": "Mars/Base"}, "not a timezone"),
         ({"call_from": 2e9, "call_until": 1.9e9}, "must be after call_from"),
         ({"external_id": " "}, "external_id"),
@@ -105,6 +107,19 @@ def test_a_bad_contact_is_refused_with_the_cause(desk, fields, cause):
     campaign = open_campaign(desk)
     reply = try_adding(campaign, A, **fields)
     assert (reply.status, cause in reply.body.decode(), everyone(campaign)) == (400, True, [])
+
+
+def test_a_row_that_lacks_a_spoken_column_is_refused_with_the_cure(world, desk):
+    desk.post("agents", agent_id="visit", say="You see {Doctor Name} today.")
+    campaign = open_campaign(desk, settings={"agent_id": "visit"})
+
+    cohort = add_file(campaign, f"phone_number,name\n{A},Ada\n")
+
+    rejected = world.api("GET", f"/api/v1/{campaign.path}/cohorts/{cohort['cohort_id']}/rejected.csv").body
+    assert (
+        'The message says {Doctor Name}, but there is no "Doctor Name" column for this contact. '
+        "Add that column to the file (in JSON, that variable) and try again."
+    ) in list(csv.reader(rejected.decode().splitlines()))[1]
 
 
 def test_a_new_number_puts_a_failed_contact_back_in_the_queue(world, desk):

@@ -49,8 +49,12 @@ def variables_needed(rt: Runtime, campaign: Campaign) -> Sequence[Placeholder]:
 
 def why_unfit(contact: Contact, needed: Sequence[Placeholder], has_names: bool) -> str | None:
     known = set(map(variable_key, contact.variable_names(has_names))) if needed else set()
-    lacking = next((variable_key(it.name) for it in needed if not it.is_met_by(known, None)), None)
-    return lacking and f"The agent says {lacking}, which this contact lacks."
+    if (lacking := next((it for it in needed if not it.is_met_by(known, None)), None)) is None:
+        return None
+    return (
+        f'The message says {lacking.written}, but there is no "{lacking.name}" column for this contact. '
+        "Add that column to the file (in JSON, that variable) and try again."
+    )
 
 
 @dataclass(frozen=True, slots=True)
