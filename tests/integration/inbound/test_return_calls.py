@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import pytest
 
@@ -81,6 +82,10 @@ def test_after_the_run_has_completed_it_still_reaches_them_and_resolves_the_esca
     assert (stats["completed"], stats["failed"]) == (1, 0)
 
 
+def last_outcomes(world):
+    return [outcome for it in world.mail.sent for outcome in re.findall("Last outcome: (.*)", it.text)]
+
+
 def test_a_failed_transfer_on_a_return_call_is_new_work_though_they_were_escalated(
     world, wire, missed, ring_in
 ):
@@ -94,6 +99,18 @@ def test_a_failed_transfer_on_a_return_call_is_new_work_though_they_were_escalat
     assert [post.json.get("disposition") for post in posts] == [None, "transfer_failed"]
     assert len({post.headers["webhook-id"] for post in posts}) == 2
     assert campaign.calls()[PERSON]["escalation"]["state"] == "open"
+    assert [post.json["outcome"] for post in posts] == ["no_answer", "answered"]
+    assert [it["outcome"] for it in campaign.get("/escalations")["items"]] == ["answered"]
+    assert last_outcomes(world) == ["No answer", "They rang back"]
+
+
+def test_the_email_about_a_silent_return_call_says_so(world, missed, ring_in):
+    missed(agent={"stream_url": "wss://bot.example/ws"})
+
+    ring_in(stream_fails=True)
+    world.run(120)
+
+    assert last_outcomes(world) == ["They rang back, and the message could not be played"]
 
 
 def test_a_failed_transfer_on_a_return_call_does_not_wait_for_a_second_sweep(world, wire, missed):

@@ -37,7 +37,7 @@ class EscalationReply(EscalationResult):
     name: str | None
     variables: dict[str, str] = Field(description="Those that `include_variables` names.")
     status: ContactStatus = Field(description="The contact's, as it is now.")
-    outcome: Outcome | None = Field(description="Of the last attempt.")
+    outcome: Outcome | None = Field(description="Of the last dial or return call.")
     disposition: str | None
     attempts: int
     reason: str | None
@@ -56,7 +56,7 @@ class EscalationReply(EscalationResult):
             name=contact.name,
             variables=chosen_variables(contact, campaign),
             status=contact.status,
-            outcome=contact.attempts[-1].outcome if contact.attempts else None,
+            outcome=contact.all_attempts[-1].outcome if contact.all_attempts else None,
             disposition=contact.disposition,
             attempts=len(contact.attempts),
             reason=contact.reason,

@@ -8,7 +8,8 @@ from ringback.domain.agents.agent import TRANSFER_FAILED
 from ringback.domain.basics.refs import RunRef, digest
 from ringback.domain.basics.times import iso, local_text
 from ringback.domain.basics.variable_names import variable_key
-from ringback.domain.calls.outcomes import Outcome
+from ringback.domain.calls.attempt import Attempt
+from ringback.domain.calls.outcomes import AttemptKind, Outcome
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.notice import Notice
 from ringback.domain.campaigns.run import Run
@@ -55,6 +56,19 @@ def chosen_variables(contact: Contact, campaign: Campaign) -> dict[str, str]:
     return {name: values.get(variable_key(name), "") for name in wanted}
 
 
+def _last_call(contact: Contact, notice: Notice) -> Attempt | None:
+    """Ours or theirs, as it was raised. One since then must not change what a repeat of it says."""
+    return next((it for it in reversed(contact.all_attempts) if it.attempted_at <= notice.raised_at), None)
+
+
+def _outcome_in_words(call: Attempt | None) -> str:
+    if call is None or call.outcome is None:
+        return "Not rung"
+    if call.kind is AttemptKind.RETURN_CALL:
+        return "They rang back" if call.reached else "They rang back, and the message could not be played"
+    return OUTCOME_WORDS[call.outcome]
+
+
 @dataclass(frozen=True, slots=True)
 class NoticeWriter:
     """Writes one run's notices. `zone` is that of their local times."""
@@ -65,7 +79,7 @@ class NoticeWriter:
     console_url: str
 
     def escalation(self, contact: Contact, notice: Notice) -> Content:
-        person, at = self._person(contact, notice), notice.raised_at
+        person, at, last = self._person(contact, notice), notice.raised_at, _last_call(contact, notice)
         # The first ladder's id is as it always was, so that a repeat across an upgrade is still told.
         ladder = [str(contact.ladder)] if contact.ladder else []
         # A return call or a reply can raise a second in one ladder.
@@ -86,7 +100,7 @@ class NoticeWriter:
                 "contact_id": contact.contact_id,
                 "contact_phone": contact.phone_number,
                 "contact_name": contact.name,
-                "outcome": (contact.attempts[-1].outcome if contact.attempts else None) or Outcome.FAILED,
+                "outcome": (last and last.outcome) or Outcome.FAILED,
                 "attempt": len(contact.attempts),
                 **{name: value for name, value in where_known.items() if value is not None},
             },
@@ -135,7 +149,6 @@ class NoticeWriter:
         return self.campaign.run_of(self.ref) or self.campaign.run
 
     def _person(self, contact: Contact, notice: Notice) -> Section:
-        outcome = contact.attempts[-1].outcome if contact.attempts else None
         is_answer = notice.cause == "disposition"
         facts = [
             ("Name", contact.name or "(none given)"),
@@ -143,7 +156,7 @@ class NoticeWriter:
             ("Id", contact.external_id),
             *((name, value or "(blank)") for name, value in chosen_variables(contact, self.campaign).items()),
             ("Their answer", notice.disposition),
-            ("Last outcome", OUTCOME_WORDS[outcome] if outcome else "Not rung"),
+            ("Last outcome", _outcome_in_words(_last_call(contact, notice))),
             ("Attempts", str(len(contact.attempts))),
             ("Resolved since, by", notice.resolution.by if notice.resolution else None),
         ]
