@@ -7,6 +7,7 @@ from ringback.domain.basics.times import HOUR, iso
 from ringback.services.basics.store import decode
 from ringback.services.people.find_people import find_by_number
 from ringback_cli.restoring.records import _without_waiting_text
+from tests.integration.people.asking import add, correct
 from tests.simulation.desk import CALLER, numbers
 from tests.simulation.wire_carriers import on_carriers
 
@@ -48,6 +49,38 @@ def test_one_text_follows_the_attempt_that_is_named(world, wire, start, carrier,
         (CALLER, "We rang, Person 0.", [])
     ]
     assert (state(campaign), campaign.get()["stats"]["texts_sent"]) == (("delivered", None), 1)
+
+
+@pytest.mark.parametrize("cause", ["cap", "correction", "shortened ladder", "too late"])
+def test_the_last_text_follows_a_call_that_only_later_proves_the_last(world, wire, start, cause):
+    caps = [{"max_attempts": 1, "per_hours": 24}] if cause == "cap" else []
+    campaign = start(after="last", keep_open=True, compliance={"frequency_caps": caps})
+    assert state(campaign) is None
+
+    if cause == "shortened ladder":
+        campaign.do("pause")
+        campaign.edit(retry={"intervals_minutes": []})
+        world.run(30)
+        campaign.do("start")
+    else:
+        seconds_left = {"cap": 5 * HOUR, "too late": -1}.get(cause, 600)
+        correct(campaign, campaign.calls()[PERSON], call_until=iso(world.now + seconds_left))
+    world.run(60)
+
+    ending = (("skipped", "call_until_reached"), 0) if cause == "too late" else (("delivered", None), 1)
+    assert (state(campaign), len(texts(wire))) == ending
+
+
+def test_the_forecast_counts_the_last_text_of_a_ladder_that_a_deadline_cuts_short(world, desk):
+    def texts_foreseen(ladder):
+        rule = {"text": "We rang.", "after_attempt": "last"}
+        campaign = desk.draft([], follow_up_text=rule, retry={"intervals_minutes": ladder})
+        for number in numbers(20):
+            add(campaign, number, call_until=world.now + HOUR)
+        world.run(30)
+        return campaign.do("forecast")["cost"]["items"][-1]["quantity"]
+
+    assert texts_foreseen([180]) == texts_foreseen([]) > 0
 
 
 @pytest.mark.parametrize("outcome", ["answered", "invalid_number"])

@@ -12,6 +12,7 @@ from ringback.domain.checks.number_lock import LOOK_AGAIN_SECONDS
 from ringback.domain.contacts.calling_hours import hours_for
 from ringback.domain.contacts.contact import ON_ANOTHER_CALL, Contact
 from ringback.domain.contacts.decisions import give_up
+from ringback.domain.contacts.missed_call_text import raise_text
 from ringback.domain.contacts.own_times import (
     BEFORE_ITS_TIME,
     OUT_OF_TIME,
@@ -121,12 +122,13 @@ def put_aside(contact: Contact, campaign: Campaign, verdict: Wait | Suppress | G
             expire(contact, campaign, now)
         case GiveUp(reason):
             give_up(contact, campaign, reason, now)
+            raise_text(contact, campaign, now)
 
 
 def may_be_capped_out(contact: Contact, campaign: Campaign) -> bool:
-    """Whether it waits under a cap, with a deadline of its own or a retry that `end_at` may cut off."""
+    """Whether it waits under a cap, with a deadline of its own or a next step that `end_at` may cut off."""
     settings = campaign.settings
-    has_deadline = contact.call_until or (settings.end_at and contact.attempts)
+    has_deadline = contact.call_until or (settings.end_at and contact.steps)
     is_capped = settings.config.compliance.counts_calls and campaign.run.started_at
     return bool(has_deadline and is_capped) and contact.status in WAITING
 

@@ -1,7 +1,5 @@
 """What follows from an attempt: a callback, a retry or an end."""
 
-from itertools import takewhile
-
 from ringback.domain.agents.agent import CALLBACK, NO_CALLBACK, OPT_OUT
 from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.times import MINUTE
@@ -11,11 +9,12 @@ from ringback.domain.calls.outcomes import PERMANENT, WAITING, AttemptKind, Cont
 from ringback.domain.calls.telephony import CallStatus
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.contact import CANCELLED, GOT_IN_TOUCH, Contact
-from ringback.domain.contacts.contact_parts import FollowUp
 from ringback.domain.contacts.escalating import end_with_run, escalate, escalate_again, follow_answer
+from ringback.domain.contacts.missed_call_text import raise_text
 from ringback.domain.contacts.own_times import is_too_late, replan
 
 OPTED_OUT = "opted_out"
+UNHEARD = "return_call_unheard"
 
 _MAY_YET_BE_REACHED = WAITING | {ContactStatus.FAILED, ContactStatus.EXPIRED}
 
@@ -79,14 +78,16 @@ def _opted_out(contact: Contact) -> bool:
 
 def _was_refused_a_callback(contact: Contact) -> bool:
     """Since the last that was granted. One that is asked for by text, or once a call is decided, never is."""
-    since = takewhile(lambda it: it.next_step is not NextStep.CALLBACK, reversed(contact.all_attempts))
-    over = (it for it in since if it.next_step is NextStep.COMPLETED and it.review_at is None)
-    asked = any(it.asked_for_callback for it in over) or _texted(contact, CALLBACK)
+    calls = contact.all_attempts
+    since = max((it.attempted_at for it in calls if it.next_step is NextStep.CALLBACK), default=0)
+    over = (it for it in calls if it.next_step is NextStep.COMPLETED and it.review_at is None)
+    asked = any(it.asked_for_callback and it.attempted_at > since for it in over)
+    asked = asked or _texted(contact, CALLBACK, since)
     return asked and contact.cancellation is None
 
 
-def _texted(contact: Contact, disposition: str) -> bool:
-    return any(normalised(it.disposition or "") == disposition for it in contact.replies)
+def _texted(contact: Contact, disposition: str, since: float = 0) -> bool:
+    return any(normalised(it.disposition or "") == disposition and it.at > since for it in contact.replies)
 
 
 def _close_return_call(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) -> None:
@@ -106,7 +107,7 @@ def _close_return_call(contact: Contact, attempt: Attempt, campaign: Campaign, n
         if contact.status is ContactStatus.COMPLETED:
             if contact.notice and contact.notice.resolution:
                 escalate_again(contact, campaign, "unreached", now)
-            give_up(contact, campaign, "return_call_unheard", now)
+            give_up(contact, campaign, UNHEARD, now)
     elif attempt.opt_out:
         attempt.next_step = NextStep.SUPPRESSED
     elif contact.status is ContactStatus.COMPLETED and not (contact.cancellation or _opted_out(contact)):
@@ -159,17 +160,7 @@ def _settle(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) 
         give_up(contact, campaign, _why_failed(outcome, earns_retry, bool(policy.delays)), now)
     if contact.status in WAITING and (contact.call_from or contact.call_until):
         replan(contact, campaign, now)
-    if _earns_text(contact, attempt, campaign):
-        contact.text = FollowUp(after_attempt=attempt.number, raised_at=now, due_at=now)
-
-
-def _earns_text(contact: Contact, attempt: Attempt, campaign: Campaign) -> bool:
-    rule = campaign.settings.config.follow_up_text
-    if rule is None or contact.text or contact.picked_up or attempt.outcome in PERMANENT:
-        return False
-    if rule.after_attempt == "last":
-        return contact.status in (ContactStatus.FAILED, ContactStatus.EXPIRED)
-    return rule.after_attempt == len(contact.attempts)
+    raise_text(contact, campaign, now)
 
 
 def _callback_time(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) -> float | None:

@@ -6,6 +6,7 @@ from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.calling_hours import hours_for
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.escalating import end_with_run, escalate
+from ringback.domain.contacts.missed_call_text import raise_text
 from ringback.domain.hours.opening_hours import last_open_moment, next_opening
 
 OUT_OF_TIME = "call_until_reached"
@@ -77,6 +78,7 @@ def expire(contact: Contact, campaign: Campaign, now: float) -> None:
     contact.cut_short(ContactStatus.EXPIRED, OUT_OF_TIME)
     if not contact.picked_up:
         escalate(contact, campaign, "expired", now)
+    raise_text(contact, campaign, now)
 
 
 def as_promised(contact: Contact, attempt: Attempt, campaign: Campaign) -> Attempt:

@@ -175,6 +175,10 @@ class _Walk:
     def _expire(self, party: Party) -> None:
         self._result.expired += party.people
         self._result.expired_unreached += party.unreached
+        rule = self._campaign.settings.config.follow_up_text
+        is_in_time = party.kind is AttemptKind.RETRY and self._now < self._last_chance(party)
+        if rule and rule.after_attempt == "last" and is_in_time and not party.contact.text:
+            self._result.texts += party.unreached
         self._departures.append(
             (min(self._now, max(self._last_chance(party), self._result.starts_at)), party.people)
         )
