@@ -4,9 +4,9 @@ from datetime import datetime
 
 import pytest
 
-from ringback.domain.basics.times import iso
+from ringback.domain.basics.times import HOUR, iso
 from tests.integration.inbound.callers import NO_RETRY, PERSON, WEBHOOK, WORDS, dials
-from tests.integration.people.asking import add, correct
+from tests.integration.people.asking import add, correct, open_campaign
 from tests.simulation.wire_carriers import on_carriers
 
 CALLBACKS = {"callback_detection": {"enabled": True, "default_delay_minutes": 5}}
@@ -152,3 +152,37 @@ def test_a_callback_is_made_for_a_ladder_that_had_no_dial(world, wire, missed, r
         "callback",
         "completed",
     ]
+
+
+@pytest.mark.parametrize(("hours_left", "is_made"), [(5, False), (30, True)])
+@pytest.mark.parametrize("bound", ["call_until", "end_at"])
+@pytest.mark.parametrize("asked_on", ["dial", "return_call"])
+def test_a_callback_that_a_cap_will_hold_too_long_is_not_promised(
+    world, desk, wire, ring_in, asked_on, bound, hours_left, is_made
+):
+    deadline = world.now + hours_left * HOUR
+    wire.script({PERSON: {"digits": "2"} if asked_on == "dial" else ["no_answer"]})
+    settings = wire.connect("twilio") | ({"end_at": iso(deadline)} if bound == "end_at" else {})
+    one_a_day = {"frequency_caps": [{"max_attempts": 1, "per_hours": 24}]}
+    campaign = open_campaign(desk, settings=settings, return_calls=True, compliance=one_a_day, **CALLBACKS)
+    add(campaign, PERSON, **({"call_until": deadline} if bound == "call_until" else {}))
+    world.run(90)
+
+    said = dials(wire)[0]["said"] if asked_on == "dial" else ring_in(digits="2")
+
+    assert ("We will call you back" in said, "We have noted" in said) == (is_made, not is_made)
+    assert bool(campaign.calls()[PERSON]["next_attempt_at"]) == is_made
+
+
+def test_a_request_by_text_is_met_by_a_later_callback(world, wire, missed, ring_in):
+    agent = {"say": "Hi.", "keys": {"1": "confirmed", "2": "callback"}, "text_replies": {"later": "callback"}}
+    campaign = missed(agent=agent, keep_open=True, **CALLBACKS)
+    wire.script({PERSON: {"digits": "1"}})
+    wire.text_in("twilio", PERSON, "later")
+    assert campaign.calls()[PERSON]["reason"] == "callback_not_granted"
+
+    ring_in(digits="2")
+    world.run(400)
+
+    record = campaign.calls()[PERSON]
+    assert (record["status"], record["disposition"], record["reason"]) == ("completed", "confirmed", None)

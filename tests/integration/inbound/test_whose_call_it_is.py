@@ -82,6 +82,24 @@ def test_while_a_restart_is_a_draft_the_call_belongs_to_the_run_that_rang(
     assert (earlier["disposition"], earlier["escalation"]["state"]) == ("confirmed", "resolved")
 
 
+@pytest.mark.parametrize("starts_meanwhile", [False, True])
+def test_a_return_call_that_proves_silent_spares_no_one_the_restart(world, wire, missed, starts_meanwhile):
+    wire.script({STRANGER: ["no_answer"]})
+    campaign = missed(people=[PERSON, STRANGER], agent={"stream_url": "wss://bot.example/ws"}, **NO_RETRY)
+    campaign.do("restart", scope="unreached")
+    world.run(30)
+
+    wire.ring_in("twilio", PERSON, stream_fails=True)
+    world.run(10 if starts_meanwhile else 180)
+    campaign.do("start")
+    world.run(240)
+
+    record, shown = campaign.calls()[PERSON], campaign.get()
+    ending = ("return_call_unheard", 3) if starts_meanwhile else ("retries_off", 4)
+    assert (record["status"], record["reason"], len(dials(wire))) == ("failed", *ending)
+    assert (shown["status"], shown["stats"]["completed"], shown["stats"]["failed"]) == ("completed", 0, 2)
+
+
 @pytest.mark.parametrize("has_started", [False, True])
 def test_a_reply_to_the_run_before_spares_them_this_restart_and_the_next(
     world, desk, wire, missed, has_started

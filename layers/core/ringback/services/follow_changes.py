@@ -12,7 +12,14 @@ from ringback.domain.checks.call_history import CallHistory
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.contact_parts import TextStatus
 from ringback.domain.figures.tally import Change, Tally
-from ringback.domain.messages import LiftHolds, ReviewCall, SendAttemptNotice, SendFollowUp, Tick
+from ringback.domain.messages import (
+    LiftHolds,
+    ReviewCall,
+    ReviewReturnCalls,
+    SendAttemptNotice,
+    SendFollowUp,
+    Tick,
+)
 from ringback.domain.pacing.circuit_breaker import Health
 from ringback.domain.pacing.pacer_state import PacerState
 from ringback.services.basics.logs import about, logger
@@ -93,6 +100,9 @@ def _follow_run(rt: Runtime, ref: RunRef, changes: list[Change]) -> None:
         watch_connections(rt, campaign, found.get(Health.key_for(ref)), changed, attempts)
     if campaign.restarts:
         settle_earlier_runs(rt, campaign, changes)
+        # A restart may have spared them for a return call that has now proved silent.
+        unheard = (new for old, new in changes if old and old.picked_up and not new.picked_up)
+        rt.send(*(ReviewReturnCalls(contact=it.ref) for it in unheard if it.run != campaign.ref()))
     rt.metrics.count("AttemptsFinished", len(finished))
     for contact, attempt in finished:
         fields = about(contact.attempt_ref(attempt), outcome=attempt.outcome, next_step=attempt.next_step)

@@ -11,7 +11,8 @@ from ringback.domain.calls.speech import Speech
 from ringback.domain.calls.telephony import Callback, CallReport, CallStatus, Hook, Markup
 from ringback.domain.calls.tokens import token_has_lapsed
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.checks.screening import expected_dial
+from ringback.domain.checks.call_history import CallHistory
+from ringback.domain.checks.screening import expected_dial, may_be_capped_out, put_aside_if_capped_out
 from ringback.domain.connections.connection import Connection
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.decisions import advance
@@ -121,17 +122,21 @@ def _take_key(
     contact = record_fact(
         rt, contact, attempt, campaign, lambda it, _: it.hear_key(disposition, transfers=transfers)
     )
-    calls_back = normalised(disposition) == CALLBACK and _will_call_back(contact, attempt, campaign, rt.now())
+    calls_back = normalised(disposition) == CALLBACK and _will_call_back(rt, contact, attempt, campaign)
     return conversation.after_key(disposition, will_call_back=calls_back)
 
 
-def _will_call_back(contact: Contact, attempt: Attempt, campaign: Campaign, now: float) -> bool:
+def _will_call_back(rt: Runtime, contact: Contact, attempt: Attempt, campaign: Campaign) -> bool:
     """Ends the call on a copy, so that the promise follows from the very rules that will keep it."""
-    trial = contact.model_copy(deep=True)
+    trial, now = contact.model_copy(deep=True), rt.now()
     if call := trial.attempt(attempt.number, attempt.token):
         call.awaits_result = False
         call.hear_carrier(CallReport(status=CallStatus.COMPLETED), now)
         advance(trial, campaign, now)
+    if may_be_capped_out(trial, campaign):
+        if history := rt.store.get(CallHistory.key_for(campaign.workspace, trial.number_hash)):
+            history.close(attempt.token, talked_at=now)
+        put_aside_if_capped_out(trial, campaign, history, now)
     if trial.status is not ContactStatus.CALLBACK_SCHEDULED:
         return False
     at, _ = expected_dial(trial, campaign, now)

@@ -13,6 +13,7 @@ from ringback.services.basics.aws_ports import Unavailable
 from ringback.services.basics.outbound_ports import CarrierUnavailable
 from ringback.services.basics.runtime import Runtime
 from ringback.services.calls.record_facts import record_fact
+from ringback.services.inbound.spare_copies import recall_copy
 
 LOOK_AGAIN_SECONDS = 30
 _EMPTY_ANSWERS_NEEDED = 3
@@ -28,6 +29,8 @@ def review_return_calls(rt: Runtime, message: ReviewReturnCalls) -> None:
     for attempt in [it for it in contact.return_calls if it.review_at and it.review_at <= rt.now()]:
         report = CallReport() if attempt.ended_at else _look_up(rt, contact, attempt)
         contact = record_fact(rt, contact, attempt, campaign, partial(_hear, report))
+    if contact.run != campaign.ref() and not contact.picked_up:
+        recall_copy(rt, campaign, contact)
     # A last word is waited for only briefly, and a failed transfer should not wait for the next sweep too.
     over = [it.review_at for it in contact.return_calls if it.review_at and it.ended_at]
     if over and not contact.live_attempt and min(over) > rt.now():

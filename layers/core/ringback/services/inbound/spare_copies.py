@@ -2,8 +2,12 @@
 
 from collections.abc import Sequence
 
+from ringback.domain.basics.refs import ContactRef
 from ringback.domain.calls.outcomes import ContactStatus
+from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.contacts.contact import GOT_IN_TOUCH, Contact
+from ringback.domain.contacts.decisions import UNHEARD
+from ringback.domain.contacts.own_times import replan
 from ringback.domain.inbound.recognition import Candidate
 from ringback.services.basics.runtime import Runtime
 
@@ -16,3 +20,22 @@ def spare_copies(rt: Runtime, candidates: Sequence[Candidate], reached: Candidat
     for it in candidates:
         if it.waits_to_repeat(reached) and it.campaign.restarts[-1].scope == "unreached":
             rt.store.change(it.contact, spare)
+
+
+def recall_copy(rt: Runtime, campaign: Campaign, unheard: Contact) -> None:
+    """The call that spared it proved silent. A run that has begun may be over, so there it fails too."""
+
+    def recall(copy: Contact) -> None:
+        if copy.reason != GOT_IN_TOUCH or copy.picked_up or copy.position != unheard.position:
+            return
+        copy.status = ContactStatus.PENDING
+        if copy.cancellation:
+            copy.cancel(copy.cancellation)
+        elif campaign.run.started_at:
+            copy.end(ContactStatus.FAILED, UNHEARD)
+        else:
+            replan(copy, campaign, rt.now())
+
+    run, prints = campaign.ref(), rt.fingerprints(campaign.workspace)
+    contact_id = prints.contact_id(run, unheard.phone_number, unheard.external_id)
+    rt.store.update(Contact.key_for(ContactRef(run, contact_id)), recall)
