@@ -122,12 +122,21 @@ def test_a_reply_to_the_run_before_spares_them_this_restart_and_the_next(
     assert (find(desk, PERSON)[0]["disposition"], list(campaign.calls())) == ("confirmed", [STRANGER])
 
 
-def test_someone_who_is_cancelled_in_a_restart_does_not_get_the_run_before(world, desk, missed, ring_in):
+@pytest.mark.parametrize("has_started", [False, True])
+@pytest.mark.parametrize("how", ["cancelled", "number_corrected"])
+def test_a_number_that_a_restart_has_dropped_does_not_get_the_run_before(
+    world, desk, missed, ring_in, how, has_started
+):
     campaign = missed(**NO_RETRY)
     campaign.do("restart")
     world.run(30)
-    campaign.do("start")
-    campaign.do(f"contacts/{campaign.calls()[PERSON]['contact_id']}/cancel")
+    if has_started:
+        campaign.do("start")
+    copy = campaign.calls()[PERSON]
+    if how == "cancelled":
+        campaign.do(f"contacts/{copy['contact_id']}/cancel")
+    else:
+        correct(campaign, copy, phone_number=STRANGER)
 
     assert ring_in() == OFFER
 

@@ -96,10 +96,11 @@ def returning_caller(
     Whichever run or ladder rang them, the call belongs to the latest that has begun.
     """
     lately = {it.person for it in candidates if it.was_rung_lately(now)}
-    records = [it for it in candidates if it.person in lately and it.has_begun and not it.contact.is_past]
+    records = [it for it in candidates if it.person in lately and not it.contact.is_past]
+    cancelled = {it.person for it in _latest_runs(records) if it.contact.cancellation}  # If only in a draft.
     rung = [
         it
-        for it in _latest_runs(records)
+        for it in _latest_runs([it for it in records if it.has_begun and it.person not in cancelled])
         if it.campaign.settings.config.return_calls and it.uses(connection, called) and not it.is_called_off
     ]
     return _only(

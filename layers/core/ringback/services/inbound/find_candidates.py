@@ -20,7 +20,13 @@ def find_candidates(
     unindexed = [] if migration and migration.is_done else [Campaign.key_for(workspace, "").partition]
     matches = load_matches(rt, refs_in(rt, workspace, number, unindexed))
     campaigns = {campaign.campaign_id: campaign.as_started() for campaign, _ in matches}
-    contacts = [contact for _, contact in matches if contact.phone_number in spellings]
+    # A restart's copy keeps its position. A number that was corrected in it was wrong before it too.
+    latest = {(it.run.campaign_id, it.position): it.phone_number for _, it in matches}
+    contacts = [
+        it
+        for _, it in matches
+        if it.phone_number in spellings and latest[it.run.campaign_id, it.position] in spellings
+    ]
     found = (
         Candidate(campaigns[it.run.campaign_id], it)
         for it in (with_recent_ladders(rt, contacts) if past_ladders else contacts)
