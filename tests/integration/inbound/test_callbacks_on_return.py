@@ -40,6 +40,10 @@ def test_the_last_contact_of_a_run_is_promised_a_callback_and_gets_it(world, wir
     assert kinds(campaign) == ["first", "return_call", "callback"]
     assert (record["status"], record["disposition"], record["reason"]) == ("completed", "confirmed", None)
     assert (shown["status"], shown["stats"]["completed"]) == ("completed", 1)
+    assert [(it["eligible"], it["connected"]) for it in campaign.get("/activity")["passes"]] == [
+        (1, 0),
+        (1, 1),
+    ]
 
 
 def test_a_callback_that_is_missed_is_retried_and_never_escalated(world, missed, ring_in):

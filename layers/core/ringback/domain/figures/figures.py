@@ -79,6 +79,10 @@ class Figures(Part):
             _bump(self.counts, "escalating", sign)
         for step, attempt in enumerate(contact.attempts, start=1):
             self._add_attempt(attempt, step, sign)
+            # A return call can earn the next dial, and this one then does not tell of it.
+            is_followed = step < len(contact.attempts) or contact.status is ContactStatus.CALLBACK_SCHEDULED
+            if is_followed or attempt.next_attempt_at is not None:
+                _bump(self.counts, f"eligible.{step + 1}", sign)
 
     def compact(self) -> None:
         if len(self.dispositions) > _MOST_DISPOSITIONS or OTHER_DISPOSITIONS in self.dispositions:
@@ -136,8 +140,6 @@ class Figures(Part):
         self._note_dial(number, at)
         _bump(self.counts, f"outcome.{attempt.outcome}", sign)
         self._plot(at, attempt.outcome, sign)
-        if attempt.next_attempt_at is not None:
-            _bump(self.counts, f"eligible.{number + 1}", sign)
         if attempt.outcome in PICKED_UP:
             _bump(self.counts, f"connected.{number}", sign)
             _bump(self.counts, "talk_seconds", sign * (attempt.duration or 0))
