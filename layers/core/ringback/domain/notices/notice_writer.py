@@ -57,8 +57,9 @@ def chosen_variables(contact: Contact, campaign: Campaign) -> dict[str, str]:
 
 
 def _last_call(contact: Contact, notice: Notice) -> Attempt | None:
-    """Ours or theirs, as it was raised. One since then must not change what a repeat of it says."""
-    return next((it for it in reversed(contact.all_attempts) if it.attempted_at <= notice.raised_at), None)
+    """Ours or theirs. A return call since it was raised must not change what a repeat of it says."""
+    returned = [it for it in contact.return_calls if it.attempted_at <= notice.raised_at]
+    return max(contact.attempts + returned, key=lambda it: it.number, default=None)
 
 
 def _outcome_in_words(call: Attempt | None) -> str:
