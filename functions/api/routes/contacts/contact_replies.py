@@ -15,7 +15,6 @@ from ringback.domain.contact_files.limits import MEGABYTE
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.contact_parts import TextStatus
 from ringback.domain.contacts.leftovers import end_if_left_over
-from ringback.domain.contacts.own_times import as_promised
 from ringback.services.basics.links import recording_url
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.past_ladders import with_past_ladders
@@ -54,8 +53,8 @@ class AttemptReply(Reply):
     next_attempt_at: Moment | None
 
     @classmethod
-    def of(cls, rt: Runtime, campaign: Campaign, contact: Contact, attempt: Attempt) -> Self:
-        ref, attempt = contact.attempt_ref(attempt), as_promised(contact, attempt, campaign)
+    def of(cls, rt: Runtime, contact: Contact, attempt: Attempt) -> Self:
+        ref = contact.attempt_ref(attempt)
         return cls(
             **dict(attempt, recording_url=recording_url(rt.settings, ref, attempt)),
             attempt_id=ref.attempt_id,
@@ -189,16 +188,14 @@ class ContactReply(Reply):
             follow_up_text=FollowUpReply(**dict(contact.text)) if contact.text else None,
             replies=[ReplyByText(**dict(it)) for it in contact.replies],
             attempts_made=contact.attempts_made,
-            attempts=_latest_attempts(rt, campaign, contact, past_ladders),
+            attempts=_latest_attempts(rt, contact, past_ladders),
         )
 
 
-def _latest_attempts(
-    rt: Runtime, campaign: Campaign, contact: Contact, past_ladders: int
-) -> list[AttemptReply]:
+def _latest_attempts(rt: Runtime, contact: Contact, past_ladders: int) -> list[AttemptReply]:
     replies, size = list[AttemptReply](), 0
     for ladder in with_past_ladders(rt, contact, past_ladders):
-        own = [AttemptReply.of(rt, campaign, ladder, attempt) for attempt in ladder.all_attempts]
+        own = [AttemptReply.of(rt, ladder, attempt) for attempt in ladder.all_attempts]
         size += sum(len(to_json(reply)) for reply in own) if ladder.is_past else 0
         if size > _MOST_ATTEMPT_BYTES:
             break

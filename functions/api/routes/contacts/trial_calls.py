@@ -37,7 +37,7 @@ class TestCallReply(Reply):
     @classmethod
     def of(cls, request: Request, campaign_id: str, call: TrialCall) -> Self:
         trial, contact = call
-        attempts = [AttemptReply.of(request.rt, trial, contact, attempt) for attempt in contact.attempts]
+        attempts = [AttemptReply.of(request.rt, contact, attempt) for attempt in contact.attempts]
         pause = next((entry.detail for entry in trial.log if entry.action == "paused"), None)
         is_held_up = pause is not None and not contact.attempts
         return cls(

@@ -78,5 +78,5 @@ def post_call_result(request: Request, body: CallResult) -> RecordedResult:
     """
     contact = record_result(request.rt, request.call, body)
     attempt = contact.attempt(request.call.attempt.number) or request.call.attempt
-    reply = AttemptReply.of(request.rt, request.call.campaign, contact, attempt)
+    reply = AttemptReply.of(request.rt, contact, attempt)
     return RecordedResult(**dict(reply), external_id=contact.external_id, contact_status=contact.status)

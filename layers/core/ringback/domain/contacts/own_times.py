@@ -82,7 +82,7 @@ def expire(contact: Contact, campaign: Campaign, now: float) -> None:
 
 
 def as_promised(contact: Contact, attempt: Attempt, campaign: Campaign) -> Attempt:
-    """The attempt as users are told of it: less a next one that will not come.
+    """The attempt as its webhook tells of it: less a next one that will not come.
 
     The record keeps what was decided, since a contact waits on in case `end_at` moves.
     """

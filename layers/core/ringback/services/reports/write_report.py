@@ -6,8 +6,6 @@ from typing import BinaryIO
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.campaigns.run import Run
 from ringback.domain.contacts.contact import Contact
-from ringback.domain.contacts.leftovers import end_if_left_over
-from ringback.domain.contacts.own_times import as_promised
 from ringback.domain.reports.attempt_rows import ATTEMPT_COLUMNS, attempt_line
 from ringback.domain.reports.contact_rows import CONTACT_COLUMNS, contact_line
 from ringback.domain.reports.csv_file import write_csv
@@ -26,11 +24,10 @@ def lines_of(
     if name.is_of_contacts:
         yield contact_line(contact, run, zone, columns)
         return
-    end_if_left_over(contact, run)
     for ladder in with_past_ladders(rt, contact):
         for attempt in ladder.all_attempts:
             link = recording_url(rt.settings, ladder.attempt_ref(attempt), attempt)
-            yield attempt_line(ladder, as_promised(ladder, attempt, campaign), run, zone, link, columns)
+            yield attempt_line(ladder, attempt, run, zone, link, columns)
 
 
 def write_report(
