@@ -22,6 +22,12 @@ def require(number, holds, evidence):
         raise BrokenPromise(number, evidence)
 
 
+def died_with_its_words(world, call):
+    """Where promise 8 ends: the function died as it replied, and no other request got the words."""
+    has_crashed = world.weather.struck["carrier_webhook", "crash"]
+    return bool(has_crashed) and not call["said"] and "markup: answered 500" in call["problems"]
+
+
 def surely_uses_an_attempt(call):
     return call.outcome not in _TURNED_AWAY | _MAYBE_THE_ACCOUNTS
 

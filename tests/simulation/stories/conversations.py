@@ -9,6 +9,7 @@ from ringback.domain.basics.times import iso
 from ringback_cli.simulator.wire import Undelivered
 from tests.simulation.desk import ESCALATION, Desk, numbers
 from tests.simulation.judge import END_STATES, require
+from tests.simulation.judging.evidence import died_with_its_words
 from tests.simulation.story import STORM
 from tests.simulation.weather import Faults
 from tests.simulation.wire_carriers import WireCarriers
@@ -137,6 +138,7 @@ def _judge(world, desk, campaign, home, town):
             f"a stranger heard {call['said']!r}",
         )
     posts = world.internet.posts_to(ESCALATION["webhook_url"])
+    excused = {it["call_id"] for it in ledger if died_with_its_words(world, it)}
     for number, record in records.items():
         sent = [it for it in ledger if it["to"] == number and it["placed"]]
         heard = [it for it in ledger if number in (it["to"], it["from"]) and "Hello" in (it["said"] or "")]
@@ -145,7 +147,7 @@ def _judge(world, desk, campaign, home, town):
             for it in posts
             if (it.json["contact_phone"], it.json.get("disposition")) == (number, "transfer_failed")
         }
-        _judge_reach(record, sent, heard, town.answered.get(number))
+        _judge_reach(record, sent, heard, town.answered.get(number), excused)
         _judge_callback(record, sent, heard)
         _judge_texts(record, [it for it in sent if it["channel"] == "text"])
         _judge_transfers(record, heard, len(ids), ledger)
@@ -159,10 +161,12 @@ def _judge(world, desk, campaign, home, town):
     require(7, spent == paid_for * _PRICE, f"{spent} was spent on {paid_for} dials and texts")
 
 
-def _judge_reach(record, sent, heard, answered_at):
+def _judge_reach(record, sent, heard, answered_at, excused):
     who, returns = record["phone_number"], [it for it in record["attempts"] if it["kind"] == "return_call"]
     require(2, record["status"] in END_STATES, f"{who} is still {record['status']}")
-    counted = [it["call_id"] for it in returns if it["outcome"] == "answered"]
+    counted = [
+        it["call_id"] for it in returns if it["outcome"] == "answered" and it["call_id"] not in excused
+    ]
     served = [it["call_id"] for it in heard if it["direction"] == "inbound"]
     require(8, counted == served, f"{who} heard the agent on {served}, and {counted} were counted")
     if answered_at:

@@ -5,6 +5,7 @@ from random import Random
 from ringback_cli.simulator.scripts import VERDICT_ORDERS
 from tests.simulation.desk import ESCALATION, Desk, numbers
 from tests.simulation.judge import END_STATES, require
+from tests.simulation.judging.evidence import died_with_its_words
 from tests.simulation.story import STORM
 from tests.simulation.weather import Faults
 from tests.simulation.wire_carriers import WireCarriers
@@ -63,7 +64,7 @@ def play(seed):
 
     for number, record in campaign.calls().items():
         calls = [call for call in wire.calls() if call["to"] == number and call["placed"]]
-        _judge(record, calls, rules, is_barred=number == barred)
+        _judge(world, record, calls, rules, is_barred=number == barred)
     return world
 
 
@@ -71,15 +72,16 @@ def _status(world, campaign):
     return world.api("GET", f"/api/v1/{campaign.path}").json.get("status")
 
 
-def _judge(record, calls, rules, is_barred):
+def _judge(world, record, calls, rules, is_barred):
     who, attempts = record["phone_number"], record["attempts"]
     said = {call["call_id"]: call["said"] or "" for call in calls}
+    excused = {call["call_id"] for call in calls if died_with_its_words(world, call)}
     words, message = (_AGENT[field].format(name=record["name"]) for field in ("say", "voicemail_message"))
     messages = [call["said"] == message for call in calls]
     require(2, record["status"] in END_STATES, f"{who} is still {record['status']}")
     require(1, len(calls) <= 1 + len(_LADDER), f"{who} was rung {len(calls)} times")
     for attempt in attempts:
-        if attempt["outcome"] in ("answered", "no_input"):
+        if attempt["outcome"] in ("answered", "no_input") and attempt["call_id"] not in excused:
             require(8, words in said[attempt["call_id"]], f"{attempt['attempt_id']} never heard {words!r}")
         require(8, is_barred or attempt["outcome"] != "undelivered", f"{who} was blamed for the account")
     if record["status"] == "completed" and attempts[-1]["outcome"] != "answered":

@@ -23,8 +23,15 @@ class Outage(Story):
         return Step("barred") if fields["To"] in self._barred else super().next_step(fields)
 
     def keep_going(self):
-        if any(plot.status() == "paused" for plot in self.plots):
+        for plot in (it for it in self.plots if it.status() == "paused"):
             self._fails_after = math.inf
+            records = plot.handle.calls().items()
+            rang = any(
+                call.is_placed and plot.handle.id in call.attempt_id for call in self.world.carrier.ledger
+            )
+            # No dial can clear the account then, so the manual says to stop.
+            if not rang and {number for number, it in records if it["status"] == "pending"} <= self._barred:
+                plot.stop()
         return super().keep_going()
 
 
