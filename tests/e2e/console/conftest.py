@@ -4,12 +4,24 @@ import pytest
 
 from tests.e2e.console import browsing
 from tests.e2e.console.clinic import served_clinic
+from tests.e2e.console.served_world import ServedWorld
 
 
 @pytest.fixture(scope="module")
 def clinic():
     with served_clinic() as running:
         yield running
+
+
+@pytest.fixture(scope="module")
+def site():
+    with ServedWorld() as running:
+        yield running
+
+
+@pytest.fixture
+def workspace(site):
+    return browsing.Workspace(site).furnish()
 
 
 @pytest.fixture(scope="module")
