@@ -17,7 +17,10 @@ from ringback_cli.simulator.platforms import vapi as simulated_vapi
 from ringback_cli.simulator.platforms.base import ANALYSIS_SECONDS
 from tests.integration.carriers.harness import CALLER, TO, dial_request
 
-pytestmark = pytest.mark.slow
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore:The `__fields__` attribute is deprecated"),  # Inside the SDKs.
+]
 
 STEPS = [{"result": {"outcome": "paid"}}, "voicemail", "busy", "no_answer", {"callbacks": "markup_lost"}]
 
