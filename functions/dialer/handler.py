@@ -3,6 +3,7 @@
 from ringback.adapters.cold_start import collector_paused
 
 with collector_paused():
+    import ringback.adapters.http  # noqa: F401  A dial cannot wait for it to load.
     from ringback.adapters.lambda_events import serve_queue
     from ringback.adapters.wiring import Event, lambda_handler
     from ringback.domain.messages import DialBatch

@@ -51,11 +51,20 @@ def test_the_collector_rests_during_the_import_and_no_longer(function):
 
 
 @pytest.mark.slow
-def test_the_dialer_loads_nothing_of_what_is_said_on_a_call():
-    program = "import sys, functions.dialer.handler, ringback.adapters.carriers.twilio; print(*sys.modules)"
+@pytest.mark.parametrize(
+    ("function", "needed", "unused"),
+    [
+        ("dialer", "requests", {"ringback.domain.calls.speech", "ringback.domain.pacing.dial_plan"}),
+        ("carrier_webhook", "ringback.domain.calls.conversation", {"requests"}),
+    ],
+)
+def test_each_loads_what_it_needs_and_not_what_the_other_does(function, needed, unused):
+    program = (
+        f"import sys, functions.{function}.handler, ringback.adapters.carriers.twilio; print(*sys.modules)"
+    )
     loaded = subprocess.run(
         [sys.executable, "-c", program], check=True, capture_output=True, text=True
     ).stdout.split()
 
-    assert "ringback.services.calls.place_dial" in loaded
-    assert not {"ringback.domain.calls.speech", "ringback.domain.calls.conversation"}.intersection(loaded)
+    assert needed in loaded
+    assert not unused.intersection(loaded)

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ringback.domain.pacing.connection_meter import Meter
-from ringback.domain.pacing.dial_plan import TOLERANCE, Candidate, Line, Rotation, plan_dials, slip_at
+from ringback.domain.pacing.dial_plan import Candidate, Line, Rotation, plan_dials, slip_at
+from ringback.domain.pacing.slot import TOLERANCE
 
 RATES = st.integers(1, 40).map(lambda tenths: tenths / 10)
 

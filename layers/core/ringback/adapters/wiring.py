@@ -10,7 +10,7 @@ from ringback.adapters.aws import make_clients
 from ringback.adapters.carriers.registry import CarrierRegistry
 from ringback.adapters.dynamo_table import DynamoTable
 from ringback.adapters.files import S3Files
-from ringback.adapters.http import GuardedHttp
+from ringback.adapters.lazy_http import LazyHttp
 from ringback.adapters.mail import SesMail
 from ringback.adapters.queues import SqsQueues
 from ringback.adapters.schedules import OneShotSchedules
@@ -58,7 +58,7 @@ def build_runtime(env: Mapping[str, str]) -> Runtime:
         logger.warning(
             "DefaultTimezone is not a zone, so UTC is used", extra={"given": settings.unknown_timezone}
         )
-    system, http = RealSystem(), GuardedHttp(rehearsal=settings.rehearsal)
+    system, http = RealSystem(), LazyHttp(rehearsal=settings.rehearsal)
     return Runtime(
         settings=settings,
         system=system,

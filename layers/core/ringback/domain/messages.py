@@ -7,7 +7,7 @@ from pydantic_core import from_json, to_json
 
 from ringback.domain.basics.records import Part
 from ringback.domain.basics.refs import AttemptRef, ContactRef, OutboxRef, RunRef
-from ringback.domain.pacing.dial_plan import Slot
+from ringback.domain.pacing.slot import Slot
 
 if TYPE_CHECKING:
     from ringback.domain.cohorts.cohort import Cohort

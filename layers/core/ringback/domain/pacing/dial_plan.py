@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from ringback.domain.basics.records import Part
 from ringback.domain.pacing.connection_meter import Meter
+from ringback.domain.pacing.slot import Slot
 
 SLIP = 0.15
-TOLERANCE = 0.7
 _CEILING_SECONDS = 11
 
 # How soon a plan's first dial may be while nothing is known of the queue, and the dialer may be cold.
@@ -25,8 +25,6 @@ COLD_START = 1.7
 # Both grow by how late the queues are.
 HORIZON = 8.0
 LEAD = 3.0
-# No dial goes out on a look at the campaign, or at the do-not-call list, that is older than this.
-FRESH = 1.9
 
 
 class Candidate(NamedTuple):
@@ -35,14 +33,6 @@ class Candidate(NamedTuple):
     is_first: bool
     not_before: float
     not_after: float
-
-
-class Slot(NamedTuple):
-    at: float
-    contact_id: str
-    revision: int  # The dial is void if the contact has changed since the pacer read it.
-    connection_id: str
-    caller: str
 
 
 @dataclass(slots=True)

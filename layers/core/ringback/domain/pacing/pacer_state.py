@@ -8,9 +8,10 @@ from ringback.domain.basics.records import Key, Record
 from ringback.domain.basics.refs import RunRef
 from ringback.domain.basics.times import DAY
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.pacing.dial_plan import COLD_START, FRESH, SOONEST, TOLERANCE, Plan, Rotation
+from ringback.domain.pacing.dial_plan import COLD_START, SOONEST, Plan, Rotation
 from ringback.domain.pacing.holdup import Holdup
 from ringback.domain.pacing.lateness import DialWatch, Lateness
+from ringback.domain.pacing.slot import FRESH, TOLERANCE
 
 STALL_SECONDS = 30
 _OVERDUE_SECONDS = 15

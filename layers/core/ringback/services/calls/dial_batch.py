@@ -12,9 +12,9 @@ from ringback.domain.checks.screening import Clear, Suppress, Wait
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.messages import DialBatch
 from ringback.domain.pacing.circuit_breaker import Health
-from ringback.domain.pacing.dial_plan import FRESH, TOLERANCE, Slot
 from ringback.domain.pacing.holdup import Holdup
 from ringback.domain.pacing.lateness import OUTAGE_SECONDS
+from ringback.domain.pacing.slot import FRESH, TOLERANCE, Slot
 from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.aws_ports import Unavailable
 from ringback.services.basics.logs import about, logger

@@ -7,7 +7,7 @@ from ringback.domain.calls.dialled_batch import DialledBatch
 from ringback.domain.calls.telephony import Fault, Placed, Placement, Refused
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.pacing.circuit_breaker import TRIPS_AT, Health, Stage
-from ringback.domain.pacing.dial_plan import Slot
+from ringback.domain.pacing.slot import Slot
 from ringback.services.basics.runtime import Runtime
 from ringback.services.pacing.pause_itself import note_errors, pause_for_account
 

@@ -25,7 +25,7 @@ from ringback.domain.connections.connection import Connection
 from ringback.domain.contacts.contact import ON_ANOTHER_CALL, Contact
 from ringback.domain.contacts.voicemail import leaves_message
 from ringback.domain.messages import DialBatch
-from ringback.domain.pacing.dial_plan import TOLERANCE, Slot
+from ringback.domain.pacing.slot import TOLERANCE, Slot
 from ringback.services.basics import links
 from ringback.services.basics.aws_ports import Conflict, Unavailable
 from ringback.services.basics.logs import about, logger

@@ -6,16 +6,12 @@ from ringback.domain.basics.inputs import normalised
 from ringback.domain.basics.refs import AttemptRef
 from ringback.domain.calls.attempt import Attempt
 from ringback.domain.calls.conversation import Conversation, times_played
-from ringback.domain.calls.outcomes import ContactStatus
 from ringback.domain.calls.speech import Speech
-from ringback.domain.calls.telephony import Callback, CallReport, CallStatus, Hook, Markup
+from ringback.domain.calls.telephony import Callback, CallReport, Hook, Markup
 from ringback.domain.calls.tokens import token_has_lapsed
 from ringback.domain.campaigns.campaign import Campaign
-from ringback.domain.checks.call_history import CallHistory
-from ringback.domain.checks.screening import expected_dial, may_be_capped_out, put_aside_if_capped_out
 from ringback.domain.connections.connection import Connection
 from ringback.domain.contacts.contact import Contact
-from ringback.domain.contacts.decisions import advance
 from ringback.services.agents.load_agent_and_connections import at_version
 from ringback.services.basics import links
 from ringback.services.basics.outbound_ports import Carrier
@@ -122,22 +118,8 @@ def _take_key(
     contact = record_fact(
         rt, contact, attempt, campaign, lambda it, _: it.hear_key(disposition, transfers=transfers)
     )
-    calls_back = normalised(disposition) == CALLBACK and _will_call_back(rt, contact, attempt, campaign)
-    return conversation.after_key(disposition, will_call_back=calls_back)
+    if normalised(disposition) != CALLBACK:
+        return conversation.after_key(disposition, will_call_back=False)
+    from ringback.services.calls.foresee_callback import will_call_back  # Few calls need it.
 
-
-def _will_call_back(rt: Runtime, contact: Contact, attempt: Attempt, campaign: Campaign) -> bool:
-    """Ends the call on a copy, so that the promise follows from the very rules that will keep it."""
-    trial, now = contact.model_copy(deep=True), rt.now()
-    if call := trial.attempt(attempt.number, attempt.token):
-        call.awaits_result = False
-        call.hear_carrier(CallReport(status=CallStatus.COMPLETED), now)
-        advance(trial, campaign, now)
-    if may_be_capped_out(trial, campaign):
-        if history := rt.store.get(CallHistory.key_for(campaign.workspace, trial.number_hash)):
-            history.close(attempt.token, talked_at=now)
-        put_aside_if_capped_out(trial, campaign, history, now)
-    if trial.status is not ContactStatus.CALLBACK_SCHEDULED:
-        return False
-    at, _ = expected_dial(trial, campaign, now)
-    return at is not None
+    return conversation.after_key(disposition, will_call_back=will_call_back(rt, contact, attempt, campaign))

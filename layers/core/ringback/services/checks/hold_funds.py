@@ -7,7 +7,7 @@ from ringback.domain.checks.wallet import Hold, Wallet
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.contact_parts import TextStatus
 from ringback.domain.messages import SettleHold
-from ringback.domain.pacing.dial_plan import TOLERANCE, Slot
+from ringback.domain.pacing.slot import TOLERANCE, Slot
 from ringback.services.basics.runtime import Runtime
 from ringback.services.contacts.past_ladders import with_recent_ladders
 

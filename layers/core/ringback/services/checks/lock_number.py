@@ -6,7 +6,7 @@ from ringback.domain.calls.attempt import Attempt
 from ringback.domain.campaigns.campaign import Campaign
 from ringback.domain.checks.number_lock import NumberLock
 from ringback.domain.contacts.contact import Contact
-from ringback.domain.pacing.dial_plan import FRESH
+from ringback.domain.pacing.slot import FRESH
 from ringback.services.basics.aws_ports import Conflict
 from ringback.services.basics.runtime import Runtime
 

@@ -10,19 +10,11 @@ from ringback.domain.basics.refs import RunRef
 from ringback.domain.connections.connection import Connection
 from ringback.domain.messages import Tick
 from ringback.domain.pacing.connection_meter import Meter, Sharer
-from ringback.domain.pacing.dial_plan import (
-    SOONEST,
-    Candidate,
-    Line,
-    Plan,
-    Slot,
-    fastest_rate,
-    plan_dials,
-    slip_at,
-)
+from ringback.domain.pacing.dial_plan import SOONEST, Candidate, Line, Plan, fastest_rate, plan_dials, slip_at
 from ringback.domain.pacing.holdup import Holdup
 from ringback.domain.pacing.line_sharing import Sharing
 from ringback.domain.pacing.pacer_state import PacerState
+from ringback.domain.pacing.slot import Slot
 from ringback.services.basics.aws_ports import Unavailable
 from ringback.services.basics.runtime import Runtime
 

@@ -14,9 +14,10 @@ from ringback.domain.hours.opening_hours import next_opening
 from ringback.domain.messages import DialBatch
 from ringback.domain.pacing.circuit_breaker import Health
 from ringback.domain.pacing.connection_meter import Meter
-from ringback.domain.pacing.dial_plan import HORIZON, Candidate, Line, Plan, Slot, fastest_rate
+from ringback.domain.pacing.dial_plan import HORIZON, Candidate, Line, Plan, fastest_rate
 from ringback.domain.pacing.holdup import Holdup
 from ringback.domain.pacing.pacer_state import PacerState
+from ringback.domain.pacing.slot import Slot
 from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics.runtime import Runtime
 from ringback.services.basics.store import Found

@@ -13,7 +13,7 @@ from ringback.domain.checks.wallet import Wallet
 from ringback.domain.contacts.contact import Contact
 from ringback.domain.contacts.contact_parts import FollowUp, TextStatus
 from ringback.domain.messages import SendFollowUp
-from ringback.domain.pacing.dial_plan import FRESH, Slot
+from ringback.domain.pacing.slot import FRESH, Slot
 from ringback.domain.texts.follow_up import screen_text, try_later
 from ringback.services.agents.load_agent_and_connections import load_agent_and_connections
 from ringback.services.basics import links
