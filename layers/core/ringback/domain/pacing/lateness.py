@@ -39,7 +39,8 @@ class Lateness(Part):
 
     @property
     def median(self) -> float:
-        return sorted(self.samples)[len(self.samples) // 2] if self.samples else 0
+        """Never more than `usual`, or the soonest dial would lie beyond a turn's reach, and none would go."""
+        return min(sorted(self.samples)[len(self.samples) // 2], self.usual) if self.samples else 0
 
     @property
     def usual(self) -> float:
