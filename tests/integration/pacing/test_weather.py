@@ -49,7 +49,6 @@ def test_the_pace_comes_back_when_very_late_queues_become_prompt(world, desk):
     assert share_of(1, dial_times(world), world.now - 30, 30) >= 0.95
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("late_by", [25, 40])
 def test_a_run_goes_on_when_the_last_batch_that_it_heard_of_was_very_late(world, desk, late_by):
     lateness = iter([0, late_by])
@@ -65,6 +64,7 @@ def test_a_run_goes_on_when_the_last_batch_that_it_heard_of_was_very_late(world,
     assert campaign.wait_for("completed", within=200)["stats"]["completed"] == 3
 
 
+@pytest.mark.slow
 def test_five_campaigns_on_a_new_account_keep_their_rate_and_every_callback():
     share, callbacks_refused = five_on_a_new_account(30)
     assert (share >= 0.95, callbacks_refused) == (True, 0)
