@@ -676,7 +676,7 @@ Resources:
       Environment:
         Variables:
           ACCOUNT_SIZE: !Ref AccountSize
-          SWEEP_SCHEDULE: !Sub ${ScheduleGroup}/${SweepSchedule}
+          SWEEP_SCHEDULE: !Ref SweepSchedule
           DEAD_LETTER_QUEUES: !Sub >-
             Pace=${PaceDeadLetters.QueueName}
             Dial=${DialDeadLetters.QueueName}

@@ -13,7 +13,7 @@ class AwsAccountReader:
         queues = env["PACE_QUEUE_URL"].rpartition("/")[0]
         pairs = (entry.split("=") for entry in env["DEAD_LETTER_QUEUES"].split())
         self._dead_letter_urls = {label: f"{queues}/{name}" for label, name in pairs}
-        self._schedule_group, _, self._sweep_schedule = env["SWEEP_SCHEDULE"].partition("/")
+        self._schedule_group, self._sweep_schedule = env["SCHEDULE_GROUP"], env["SWEEP_SCHEDULE"]
         self._lambda, self._ses, self._sqs, self._scheduler = map(
             LazyClient, ("lambda", "sesv2", "sqs", "scheduler")
         )
